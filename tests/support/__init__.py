@@ -1,0 +1,1 @@
+"""Helpers that tests share: real servers, a real browser and the real command."""

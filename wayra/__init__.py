@@ -1,0 +1,1 @@
+"""Wayra: ventilation and airborne infection risk, live, from portable CO2 analyzers."""

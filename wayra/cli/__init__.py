@@ -1,0 +1,1 @@
+"""Thin commands, and the supervisor behind `run` and `demo`."""

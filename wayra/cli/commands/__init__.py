@@ -1,0 +1,1 @@
+"""One module a command: `wayra NAME` runs `command` in the module of that name."""

@@ -1,0 +1,91 @@
+"""Every sentence that a person reads, in English and Spanish.
+
+A `Message` names an entry of `catalogue/<area>.toml` and carries its values, so it can be stored
+and shown later in each reader's language.
+"""
+
+from __future__ import annotations
+
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from string import Formatter
+from typing import Any, Literal, TypeAlias
+
+Language = Literal["en", "es"]
+LANGUAGES: tuple[Language, ...] = ("en", "es")
+
+Value: TypeAlias = "str | int | float | Message"
+
+
+@dataclass(frozen=True, init=False)
+class Message:
+    """`Message("area.entry", name=value)`. A value may itself be a message."""
+
+    key: str
+    values: tuple[tuple[str, Value], ...]
+
+    def __init__(self, key: str, /, **values: Value) -> None:
+        object.__setattr__(self, "key", key)
+        object.__setattr__(self, "values", tuple(sorted(values.items())))
+
+    def text(self, language: Language = "en") -> str:
+        """The sentence as plain text. With `count=1`, the entry's `en_one` or `es_one` form is preferred."""
+        area, _, name = self.key.partition(".")
+        entry, values = catalogue(area)[name], dict(self.values)
+        singular = entry.get(f"{language}_one") if values.get("count") == 1 else None
+        return _LocalFormatter(language).vformat(singular or entry[language], (), values)
+
+    def __str__(self) -> str:
+        return self.text(terminal_language())
+
+    def to_json(self) -> dict[str, Any]:
+        values = {name: v.to_json() if isinstance(v, Message) else v for name, v in self.values}
+        return {"key": self.key, "values": values}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> Message:
+        values = {n: cls.from_json(v) if isinstance(v, dict) else v for n, v in stored["values"].items()}
+        return cls(stored["key"], **values)
+
+
+@cache
+def catalogue(area: str) -> dict[str, dict[str, str]]:
+    """One area's entries: name, then language, to a `str.format` template."""
+    return tomllib.loads((files("wayra.core") / "catalogue" / f"{area}.toml").read_text("utf-8"))
+
+
+def terminal_language() -> Language:
+    """The language of commands and logs: `WAYRA_LANG`, else the system's."""
+    names = ("WAYRA_LANG", "LC_ALL", "LC_MESSAGES", "LANG")
+    setting = next((os.environ[name] for name in names if os.environ.get(name)), "en")
+    return "es" if setting.lower().startswith("es") else "en"
+
+
+def format_number(value: float, spec: str, language: Language) -> str:
+    """`format(value, spec)` with the language's own decimal and thousands marks."""
+    return format(value, spec).translate(_number_marks(language))
+
+
+@cache
+def _number_marks(language: Language) -> dict[int, str]:
+    if language == "en":
+        return {}
+    from babel.numbers import get_decimal_symbol, get_group_symbol
+
+    return {ord("."): get_decimal_symbol(language), ord(","): get_group_symbol(language)}
+
+
+class _LocalFormatter(Formatter):
+    def __init__(self, language: Language) -> None:
+        self._language = language
+
+    def format_field(self, value: object, format_spec: str) -> str:
+        if isinstance(value, Message):
+            return value.text(self._language)
+        if isinstance(value, int | float):
+            return format_number(value, format_spec, self._language)
+        return format(value, format_spec)

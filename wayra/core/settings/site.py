@@ -1,0 +1,51 @@
+"""`[site]` and `[storage]`: where the rooms are, and where their data goes."""
+
+from pathlib import Path
+from typing import Self
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, field_validator, model_validator
+
+from wayra.core.errors import InputError
+from wayra.core.messages import Language, Message
+from wayra.core.schema import InvalidError, Name, Schema
+from wayra.core.settings.values import LocalPath, Secret
+from wayra.core.times import find_zone
+from wayra.core.units import OUTDOOR_PPM, pressure_at_altitude_hpa
+
+
+class SiteSettings(Schema):
+    name: Name = ""
+    timezone: str = "UTC"
+    language: Language | None = None
+    pressure_hpa: float | None = Field(None, ge=400, le=1100)
+    altitude_m: float | None = Field(None, ge=-500, le=6500)
+    outdoor_ppm: float = Field(OUTDOOR_PPM, ge=300, le=1000)
+    data_dir: LocalPath = Field(Path("data"), validate_default=True)
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            return find_zone(name).key
+        except InputError as error:
+            raise InvalidError(error.message) from None
+
+    @model_validator(mode="after")
+    def _one_pressure(self) -> Self:
+        if self.pressure_hpa is not None and self.altitude_m is not None:
+            raise InvalidError(Message("core.pressure_twice"))
+        return self
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    @property
+    def stated_pressure_hpa(self) -> float | None:
+        """None when the owner gave neither a pressure nor an altitude."""
+        return self.pressure_hpa if self.altitude_m is None else pressure_at_altitude_hpa(self.altitude_m)
+
+
+class StorageSettings(Schema):
+    url: Secret | None = None

@@ -1,0 +1,36 @@
+"""Settings that point outside the file: paths and secrets."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import AfterValidator, SecretStr, ValidationInfo
+
+from wayra.core.messages import Message
+from wayra.core.schema import InvalidError
+
+
+def _beside_settings(path: Path, info: ValidationInfo) -> Path:
+    folder = info.context if isinstance(info.context, Path) else Path.cwd()
+    return folder / path.expanduser()
+
+
+def _look_up(secret: SecretStr, info: ValidationInfo) -> SecretStr:
+    scheme, _, name = secret.get_secret_value().partition(":")
+    if scheme == "env":
+        if name not in os.environ:
+            raise InvalidError(Message("core.secret_not_in_environment", name=name))
+        return SecretStr(os.environ[name])
+    if scheme == "file":
+        path = _beside_settings(Path(name), info)
+        try:
+            return SecretStr(path.read_text("utf-8-sig").strip())
+        except (OSError, UnicodeError):
+            raise InvalidError(Message("core.secret_file_unreadable", path=str(path))) from None
+    return secret
+
+
+# Relative to the settings file.
+LocalPath = Annotated[Path, AfterValidator(_beside_settings)]
+# Written as "env:NAME", "file:PATH" or the secret itself.
+Secret = Annotated[SecretStr, AfterValidator(_look_up)]

@@ -1,0 +1,1 @@
+"""From a device's bytes to readings on the broker."""

@@ -1,0 +1,1 @@
+"""MQTT payloads, logged files and case counts, into storage."""

@@ -1,0 +1,1 @@
+"""Indoor air: ventilation from CO2, and the infection risk that follows."""

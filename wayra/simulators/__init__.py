@@ -1,0 +1,1 @@
+"""Simulated rooms, and devices that speak the real protocols."""
