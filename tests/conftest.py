@@ -4,6 +4,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.mosquitto import Mosquitto
+from tests.support.postgres import Postgres
+from wayra.storage.database import Database
 
 os.environ["WAYRA_LANG"] = "en"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -18,3 +20,20 @@ settings.load_profile("seeded")
 def mosquitto(tmp_path_factory):
     with Mosquitto(tmp_path_factory.mktemp("mosquitto")) as broker:
         yield broker
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with Postgres() as server:
+        yield server
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def database(request, tmp_path):
+    """An empty site's database. A test that takes it runs on both kinds."""
+    on_server = request.param == "postgresql"
+    opened = Database.at(
+        request.getfixturevalue("postgres").new_database() if on_server else tmp_path / "wayra.db"
+    )
+    yield opened
+    opened.close()

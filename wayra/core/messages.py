@@ -13,7 +13,10 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 from string import Formatter
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+if TYPE_CHECKING:
+    from pydantic_core import CoreSchema
 
 Language = Literal["en", "es"]
 LANGUAGES: tuple[Language, ...] = ("en", "es")
@@ -45,6 +48,14 @@ class Message:
     def to_json(self) -> dict[str, Any]:
         values = {name: v.to_json() if isinstance(v, Message) else v for name, v in self.values}
         return {"key": self.key, "values": values}
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, *_: object) -> CoreSchema:
+        """Lets a result type that holds a message be stored as JSON."""
+        from pydantic_core import core_schema
+
+        serializer = core_schema.plain_serializer_function_ser_schema(cls.to_json)
+        return core_schema.no_info_plain_validator_function(cls.from_json, serialization=serializer)
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Message:

@@ -1,0 +1,54 @@
+"""Alerts: the state that leads up to one, the stretch that it covers, and its record."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class AlertKind(StrEnum):
+    CO2 = "co2"
+    RISK = "risk"
+    VENTILATION = "ventilation"
+    SENSOR = "sensor"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Episode:
+    """A stretch in which a threshold was crossed for longer than the hold time.
+
+    `worst` and `threshold` are in ppm, risk over the next hour, or ACH, by kind; for a silent sensor
+    both are the seconds of silence allowed.
+    """
+
+    kind: AlertKind
+    since_s: float
+    until_s: float | None
+    worst: float
+    threshold: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Watch:
+    """Where the watch on one threshold stood at `time_s`, so that it can go on from there."""
+
+    kind: AlertKind
+    time_s: float
+    crossed_s: float | None = None  # over the threshold since then, but not yet for the hold time
+    episode: Episode | None = None  # still open
+
+
+@dataclass(frozen=True, kw_only=True)
+class Alert(Episode):
+    """A stored episode, with what people did about it.
+
+    `live` is True if it was open while its readings were fresh. One found later, in an import or a
+    backfill, is history and is never announced. A `withdrawn` alert was live, but later readings
+    showed that its threshold had not been crossed after all.
+    """
+
+    id: int
+    room_id: str
+    sensor_id: str | None
+    live: bool
+    withdrawn: bool
+    acknowledged_s: float | None
+    note: str

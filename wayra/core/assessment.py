@@ -1,0 +1,167 @@
+"""What the engine concludes about a room. All of it is derived, and can be worked out again."""
+
+from dataclasses import dataclass, fields
+from enum import StrEnum
+
+import numpy as np
+
+from wayra.core.alerts import Episode, Watch
+from wayra.core.findings import Declined, Estimate, SensorFindings, Ventilation
+from wayra.core.people import Conditions, Mask, Source
+from wayra.core.series import Floats
+from wayra.core.times import DAY_S, Span
+
+
+class Level(StrEnum):
+    GOOD = "good"
+    WARNING = "warning"
+    HIGH = "high"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inputs:
+    """The figures behind a risk. `ach_measured` is False where a typical ventilation had to stand in."""
+
+    conditions: Conditions
+    occupants: Estimate
+    occupants_source: Source
+    ach: Estimate
+    ach_measured: bool
+    quanta_per_h: float  # of one infectious person, before any mask
+    breathing_m3h: float
+    mask_in: float
+    mask_out: float
+    decay_per_h: float
+    deposition_per_h: float
+    co2_m3h: float  # of one person, at the room's pressure and temperature
+    pressure_hpa: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exposure:
+    """One group's stay, and a person's chance of infection **if one of the others is infectious**.
+
+    The interval of `probability` covers measurement only. `emission_range` is the far wider 95 %
+    range that comes from how much infectious people differ.
+    """
+
+    span: Span
+    probability: Estimate
+    emission_range: tuple[float, float]
+    dose_quanta: float
+    inputs: Inputs  # as they stood at the end
+    under_way: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Airing:
+    """Open windows bring CO2 down to `target_ppm` in `minutes`, with everyone still inside."""
+
+    minutes: float
+    target_ppm: float
+    ach: float
+    ach_measured: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Remedies:
+    """Each of these alone would keep the risk within its limit. None: no amount of it would."""
+
+    ach: float | None
+    cleaner_m3h: float | None  # on top of any cleaner already running
+    mask: Mask | None  # the lightest that will do, worn by all
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outlook:
+    """What lies ahead for the people now in a room, if nothing changes."""
+
+    next_hour: Estimate
+    minutes_to_budget: float | None  # None: not within a day
+    airing: Airing | None  # None: not needed, or open windows would not be enough
+    remedies: Remedies | None  # None: the next hour is within its limit
+    clean_air_lps: Estimate | None  # a person; None without a measured ventilation
+
+
+@dataclass(frozen=True, kw_only=True)
+class Snapshot:
+    """A room as of its newest reading. `exposure` is the stay under way, or else the last one."""
+
+    time_s: float
+    co2_ppm: float
+    trend_ppm_per_h: float | None
+    temperature_c: float | None
+    humidity_pct: float | None
+    interval_s: float | None  # the usual time between readings
+    sensors: tuple[SensorFindings, ...]
+    ventilation: Ventilation | None
+    exposure: Exposure | None
+    outlook: Outlook | None  # None while the room is empty
+    watches: tuple[Watch, ...]
+    quanta_m3: Estimate | None = None  # in the air now: where the next reading's dose starts from
+
+
+@dataclass(frozen=True, kw_only=True)
+class DayReport:
+    """One UTC day of a room. A decay or stay belongs to the day that holds its middle."""
+
+    day: int  # since 1970
+    sensors: tuple[SensorFindings, ...]
+    ventilation: tuple[Ventilation, ...]
+    declined: tuple[Declined, ...]
+    exposures: tuple[Exposure, ...]
+    episodes: tuple[Episode, ...]
+    watches: tuple[Watch, ...]  # as the day ended
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """Assessments as columns. NaN marks what is not known, and the risks of an empty room."""
+
+    time_s: Floats
+    co2_ppm: Floats
+    ach: Floats
+    occupants: Floats
+    risk: Floats  # since the room filled
+    risk_low: Floats
+    risk_high: Floats
+    risk_next_hour: Floats
+
+    @property
+    def table(self) -> Floats:
+        """One row an assessment; `Timeline(*table.T)` is the way back."""
+        return np.column_stack([getattr(self, field.name) for field in fields(self)])
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+
+@dataclass(frozen=True, eq=False)
+class Hourly:
+    """A timeline summed up by UTC hour, for long periods. Durations are in minutes."""
+
+    time_s: Floats
+    co2_mean_ppm: Floats
+    co2_min_ppm: Floats
+    co2_max_ppm: Floats
+    measured_min: Floats
+    occupied_min: Floats
+    warning_min: Floats  # at or above the warning level, high included
+    high_min: Floats
+    risk_max: Floats
+
+    @property
+    def table(self) -> Floats:
+        return np.column_stack([getattr(self, field.name) for field in fields(self)])
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+
+def day_of(time_s: float) -> int:
+    return int(time_s // DAY_S)
+
+
+def day_span(day: int) -> Span:
+    return Span(day * DAY_S, (day + 1) * DAY_S)

@@ -1,0 +1,84 @@
+"""Stored alerts."""
+
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Row, delete, select, update
+
+from wayra.core.alerts import Alert, AlertKind, Episode
+from wayra.core.times import Span
+from wayra.storage import tables as t
+from wayra.storage.sql import to_ms
+
+_ALERTS = select(t.alerts, t.rooms.c.id.label("room_id")).join_from(t.alerts, t.rooms)
+
+
+def open_alerts(connection: Connection, room_key: int | None = None) -> list[Alert]:
+    """Newest first."""
+    return _find(connection, t.alerts.c.until_ms.is_(None), room_key, None)
+
+
+def alerts_within(
+    connection: Connection, span: Span, room_key: int | None = None, limit: int | None = None
+) -> list[Alert]:
+    """Those, open or ended, that touch the span. Newest first."""
+    not_over = t.alerts.c.until_ms.is_(None) | (t.alerts.c.until_ms >= to_ms(span.start_s))
+    return _find(connection, not_over & (t.alerts.c.since_ms <= to_ms(span.end_s)), room_key, limit)
+
+
+def add_alert(
+    connection: Connection, room_key: int, episode: Episode, *, live: bool, sensor_id: str | None = None
+) -> None:
+    row = {"room_key": room_key, "sensor_id": sensor_id, "live": live, "withdrawn": False, "note": ""}
+    connection.execute(t.alerts.insert(), row | _episode_row(episode))
+
+
+def revise_alert(
+    connection: Connection, alert_id: int, episode: Episode, *, live: bool, withdrawn: bool = False
+) -> None:
+    row = _episode_row(episode) | {"live": live, "withdrawn": withdrawn}
+    connection.execute(update(t.alerts).where(t.alerts.c.id == alert_id), row)
+
+
+def delete_alert(connection: Connection, alert_id: int) -> None:
+    connection.execute(delete(t.alerts).where(t.alerts.c.id == alert_id))
+
+
+def acknowledge(connection: Connection, alert_id: int, now_s: float, note: str = "") -> None:
+    row = {"acknowledged_ms": to_ms(now_s), "note": note.replace("\0", "")}  # PostgreSQL stores no NUL
+    connection.execute(update(t.alerts).where(t.alerts.c.id == alert_id), row)
+
+
+def _find(
+    connection: Connection, condition: ColumnElement[bool], room_key: int | None, limit: int | None
+) -> list[Alert]:
+    query = _ALERTS.where(condition).order_by(t.alerts.c.since_ms.desc(), t.alerts.c.kind).limit(limit)
+    if room_key is not None:
+        query = query.where(t.alerts.c.room_key == room_key)
+    return [_alert(row) for row in connection.execute(query)]
+
+
+def _episode_row(episode: Episode) -> dict[str, object]:
+    return {
+        "kind": episode.kind,
+        "since_ms": to_ms(episode.since_s),
+        "until_ms": None if episode.until_s is None else to_ms(episode.until_s),
+        "worst": episode.worst,
+        "threshold": episode.threshold,
+    }
+
+
+def _alert(row: Row[*tuple[Any, ...]]) -> Alert:
+    return Alert(
+        id=row.id,
+        room_id=row.room_id,
+        sensor_id=row.sensor_id,
+        kind=AlertKind(row.kind),
+        since_s=row.since_ms / 1000,
+        until_s=None if row.until_ms is None else row.until_ms / 1000,
+        worst=row.worst,
+        threshold=row.threshold,
+        live=row.live,
+        withdrawn=row.withdrawn,
+        acknowledged_s=None if row.acknowledged_ms is None else row.acknowledged_ms / 1000,
+        note=row.note,
+    )

@@ -1,0 +1,132 @@
+"""Sensors, and which room each was in when."""
+
+import time
+from collections.abc import Collection
+
+from sqlalchemy import Connection, delete, select, update
+
+from wayra.core.errors import InputError
+from wayra.core.messages import Message
+from wayra.core.records import Origin, Placement, SensorRecord
+from wayra.core.room import Sensor
+from wayra.core.times import ALWAYS, Span
+from wayra.storage import tables as t
+from wayra.storage.changes import note_change
+from wayra.storage.rooms import find_room
+from wayra.storage.sql import from_json, insert, to_ms
+
+_FOREVER_MS = to_ms(ALWAYS.end_s)
+_NAMES_AT_ONCE = 5000  # SQLite limits the values in one statement
+
+
+def list_sensors(connection: Connection, room_key: int | None = None) -> list[SensorRecord]:
+    """Each with its present room and newest reading. Those whose `room` is None await assignment."""
+    # One index lookup a sensor; a GROUP BY over the readings would take seconds.
+    newest = select(t.readings).where(t.readings.c.sensor_key == t.sensors.c.key)
+    newest = newest.order_by(t.readings.c.time_ms.desc()).limit(1)
+    placed = (t.placements.c.sensor_key == t.sensors.c.key) & (t.placements.c.until_ms == _FOREVER_MS)
+    query = (
+        select(
+            t.sensors,
+            t.rooms.c.id.label("room_id"),
+            newest.with_only_columns(t.readings.c.time_ms).scalar_subquery().label("last_ms"),
+            newest.with_only_columns(t.readings.c.co2_ppm).scalar_subquery().label("last_co2_ppm"),
+        )
+        .select_from(t.sensors.outerjoin(t.placements, placed).outerjoin(t.rooms))
+        .order_by(t.sensors.c.key)
+    )
+    if room_key is not None:
+        query = query.where(t.placements.c.room_key == room_key)
+    return [
+        SensorRecord(
+            sensor=from_json(Sensor, row.definition).model_copy(update={"room": row.room_id}),
+            origin=Origin(row.origin),
+            added_s=row.added_ms / 1000,
+            last_s=None if row.last_ms is None else row.last_ms / 1000,
+            last_co2_ppm=row.last_co2_ppm,
+        )
+        for row in connection.execute(query)
+    ]
+
+
+def known_keys(connection: Connection, sensor_ids: Collection[str]) -> dict[str, int]:
+    ids, keys = list(sensor_ids), {}
+    for start in range(0, len(ids), _NAMES_AT_ONCE):
+        wanted = t.sensors.c.id.in_(ids[start : start + _NAMES_AT_ONCE])
+        keys.update(
+            {
+                row.id: row.key
+                for row in connection.execute(select(t.sensors.c.id, t.sensors.c.key).where(wanted))
+            }
+        )
+    return keys
+
+
+def sensor_keys(connection: Connection, sensor_ids: Collection[str]) -> dict[str, int]:
+    """Adds those not seen before as discovered, with no room. An id must be a valid `Identifier`."""
+    keys = known_keys(connection, sensor_ids)
+    if new := sorted(set(sensor_ids) - keys.keys()):
+        common = {"origin": Origin.DISCOVERED, "added_ms": to_ms(time.time())}
+        rows = [common | {"id": name, "definition": _definition(Sensor.parse({"id": name}))} for name in new]
+        connection.execute(insert(connection, t.sensors).on_conflict_do_nothing(), rows)
+        keys |= known_keys(connection, new)
+    return keys
+
+
+def save_sensor(
+    connection: Connection, sensor: Sensor, since_s: float, origin: Origin = Origin.MONITOR
+) -> None:
+    """Adds or changes a sensor. A move holds from `since_s`; its first room gets all its earlier readings.
+
+    `compensated` and `outdoor_ppm` describe the device itself, so a change applies to the past too.
+    """
+    key = sensor_keys(connection, [sensor.id])[sensor.id]
+    old = connection.execute(
+        select(t.sensors).where(t.sensors.c.key == key).with_for_update(key_share=True)
+    ).one()
+    if old.origin == Origin.SETTINGS and origin != Origin.SETTINGS:
+        raise InputError(Message("storage.declared_in_settings", id=sensor.id))
+    row = {"definition": _definition(sensor), "origin": origin}
+    connection.execute(update(t.sensors).where(t.sensors.c.key == key), row)
+    _place(connection, key, find_room(connection, sensor.room).key if sensor.room else None, to_ms(since_s))
+    before = from_json(Sensor, old.definition)
+    if (before.compensated, before.outdoor_ppm) != (sensor.compensated, sensor.outdoor_ppm):
+        visited = select(t.placements.c.room_key).where(t.placements.c.sensor_key == key).distinct()
+        for room_key in connection.scalars(visited).all():
+            note_change(connection, room_key, ALWAYS)
+
+
+def placements_in(connection: Connection, room_key: int) -> list[Placement]:
+    query = (
+        select(t.sensors.c.definition, t.placements.c.from_ms, t.placements.c.until_ms)
+        .join_from(t.placements, t.sensors)
+        .where(t.placements.c.room_key == room_key)
+        .order_by(t.placements.c.from_ms)
+    )
+    return [
+        Placement(from_json(Sensor, row.definition), Span(row.from_ms / 1000, row.until_ms / 1000))
+        for row in connection.execute(query)
+    ]
+
+
+def _definition(sensor: Sensor) -> str:
+    return sensor.model_dump_json(exclude_defaults=True, exclude={"room"})
+
+
+def _place(connection: Connection, sensor_key: int, room_key: int | None, since_ms: int) -> None:
+    own = t.placements.c.sensor_key == sensor_key
+    earlier = connection.execute(select(t.placements).where(own)).all()
+    if room_key == next((row.room_key for row in earlier if row.until_ms == _FOREVER_MS), None):
+        return
+    since_ms = since_ms if earlier else 0
+    connection.execute(delete(t.placements).where(own, t.placements.c.from_ms >= since_ms))
+    connection.execute(
+        update(t.placements).where(own, t.placements.c.until_ms > since_ms).values(until_ms=since_ms)
+    )
+    touched = {row.room_key for row in earlier if row.until_ms > since_ms}
+    if room_key is not None:
+        row = {"sensor_key": sensor_key, "room_key": room_key, "from_ms": since_ms, "until_ms": _FOREVER_MS}
+        connection.execute(t.placements.insert(), row)
+        touched.add(room_key)
+    for key in touched:
+        note_change(connection, key, Span(since_ms / 1000, ALWAYS.end_s))

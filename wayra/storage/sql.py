@@ -1,0 +1,76 @@
+"""What the query modules share: the two dialects' upsert, bulk rows, and JSON for result types."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import Any, TypeVar
+
+import numpy as np
+from pydantic import TypeAdapter
+from sqlalchemy import Connection, Executable, Table
+from sqlalchemy.dialects import postgresql, sqlite
+
+from wayra.core.series import Floats
+
+T = TypeVar("T")
+
+
+def to_ms(time_s: float) -> int:
+    return round(time_s * 1000)
+
+
+def insert(connection: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
+    """An INSERT that offers `on_conflict_do_nothing` and `on_conflict_do_update`."""
+    return sqlite.insert(table) if connection.dialect.name == "sqlite" else postgresql.insert(table)
+
+
+def upsert(connection: Connection, table: Table, **row: object) -> None:
+    statement = insert(connection, table)
+    others = {name: statement.excluded[name] for name in row if name not in table.primary_key.columns}
+    connection.execute(
+        statement.on_conflict_do_update(index_elements=table.primary_key.columns, set_=others), row
+    )
+
+
+def insert_new(connection: Connection, table: Table, rows: Sequence[tuple[object, ...]]) -> int:
+    """Inserts whole rows, passing over those whose key is taken, and returns how many went in.
+
+    Tuples go straight to the driver, which is over twice as fast as dictionaries through SQLAlchemy.
+    """
+    if not rows:
+        return 0
+    marks = ", ".join(["?" if connection.dialect.name == "sqlite" else "%s"] * len(table.columns))
+    names = ", ".join(table.columns.keys())
+    statement = f"INSERT INTO {table.name} ({names}) VALUES ({marks}) ON CONFLICT DO NOTHING"
+    return connection.exec_driver_sql(statement, rows).rowcount
+
+
+def nullable(column: Floats, *, whole: bool = False) -> Iterable[float | None]:
+    """A column's values as the driver takes them, with None for NaN."""
+    missing = np.isnan(column)
+    if missing.all():
+        return [None] * len(column)
+    values = (np.where(missing, 0, column).round().astype(np.int64) if whole else column).astype(object)
+    values[missing] = None
+    return list(values)
+
+
+def fetch_numbers(connection: Connection, query: Executable, values: dict[str, Any] | None = None) -> Floats:
+    """A numeric result as a two-dimensional array, with NaN for NULL."""
+    with connection.execute(query, values) as result:
+        assert result.cursor is not None
+        # The driver's own tuples: NumPy converts them many times faster than SQLAlchemy's rows.
+        return np.array(result.cursor.fetchall(), float).reshape(-1, len(result.keys()))
+
+
+def to_json(value: object) -> str:
+    return _adapter(type(value)).dump_json(value).decode()
+
+
+def from_json(kind: type[T], stored: str) -> T:
+    value: T = _adapter(kind).validate_json(stored)
+    return value
+
+
+@cache
+def _adapter(kind: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)
