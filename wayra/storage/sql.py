@@ -1,7 +1,6 @@
 """What the query modules share: the two dialects' upsert, bulk rows, and JSON for result types."""
 
 from collections.abc import Iterable, Sequence
-from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,6 +11,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from wayra.core.series import Floats
 
 T = TypeVar("T")
+_ADAPTERS: dict[type, TypeAdapter[Any]] = {}  # slow to build
 
 
 def to_ms(time_s: float) -> int:
@@ -71,6 +71,7 @@ def from_json(kind: type[T], stored: str) -> T:
     return value
 
 
-@cache
-def _adapter(kind: Any) -> TypeAdapter[Any]:
-    return TypeAdapter(kind)
+def _adapter(kind: type) -> TypeAdapter[Any]:
+    if kind not in _ADAPTERS:
+        _ADAPTERS[kind] = TypeAdapter(kind)
+    return _ADAPTERS[kind]
