@@ -12,6 +12,7 @@ from wayra.core.errors import SettingsError
 from wayra.core.messages import Message
 from wayra.core.room import Room
 from wayra.core.schema import InvalidError, Schema
+from wayra.core.settings.bridge import BridgeSettings
 from wayra.core.settings.monitor import MonitorSettings
 from wayra.core.settings.mqtt import MqttSettings
 from wayra.core.settings.sensors import SensorSettings
@@ -22,6 +23,7 @@ class Settings(Schema):
     site: SiteSettings = Field(default_factory=SiteSettings)
     storage: StorageSettings = StorageSettings()
     mqtt: MqttSettings = MqttSettings()
+    bridge: BridgeSettings = BridgeSettings()
     monitor: MonitorSettings = MonitorSettings()
     rooms: tuple[Room, ...] = ()
     sensors: tuple[SensorSettings, ...] = ()

@@ -1,0 +1,17 @@
+"""`wayra bridge`."""
+
+from wayra.cli.options import DEFAULT_CONFIG, PARTS, Config
+from wayra.cli.output import start_logging
+from wayra.cli.stopping import stop_on_signal
+
+PANEL = PARTS
+
+
+def command(config: Config = DEFAULT_CONFIG) -> None:
+    """Read this computer's sensors and send the readings to the broker, keeping them on disk meanwhile."""
+    stop = stop_on_signal()
+    from wayra.core.settings import load_settings
+    from wayra.firmware_bridge.bridge import run_bridge
+
+    start_logging("bridge")
+    run_bridge(load_settings(config), stop)
