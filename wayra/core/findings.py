@@ -87,10 +87,14 @@ class Fault:
 
 @dataclass(frozen=True, kw_only=True)
 class SensorFindings:
-    """One sensor around one day. Its true excess is `gain` × (reading − baseline)."""
+    """One sensor around one day. Its true excess is `gain` × (reading − baseline).
+
+    `lag_s` is the time constant with which it follows the room, or 0 where nothing showed it.
+    """
 
     sensor_id: str
     baseline: Baseline
     floor: Floor | None
     gain: float
     faults: tuple[Fault, ...]
+    lag_s: float = 0.0

@@ -1,0 +1,20 @@
+"""What CO2 readings alone say about a room: baselines, sensor faults, occupied periods and air changes.
+
+docs/ventilation.md explains the method. Everything here is pure, and needs only numpy.
+"""
+
+from wayra.models.air.survey.combine import combine_sensors
+from wayra.models.air.survey.contract import Gathering, RoomAir, RoomFacts, SensorLog, Survey
+from wayra.models.air.survey.pooling import current_ventilation
+from wayra.models.air.survey.room import survey_room
+
+__all__ = [
+    "Gathering",
+    "RoomAir",
+    "RoomFacts",
+    "SensorLog",
+    "Survey",
+    "combine_sensors",
+    "current_ventilation",
+    "survey_room",
+]

@@ -1,0 +1,158 @@
+"""A room's sensors as one, and the times at which they do not agree."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from wayra.core.findings import Fault, FaultKind, SensorFindings
+from wayra.core.messages import Message
+from wayra.core.series import Floats
+from wayra.core.times import MINUTE_S, Span
+from wayra.models.air.survey.arrays import Mask, inside, joined, runs
+from wayra.models.air.survey.contract import RoomAir, SensorLog
+from wayra.models.air.survey.trace import LOWEST_READING_PPM, Trace, make_trace
+
+# What a sensor that calibrates itself takes outdoor air to be.
+_SELF_CALIBRATED_PPM = 400.0
+_SHORTEST_HOLD_S = 3 * MINUTE_S
+# Two sensors of ±(50 ppm + 5 %) in one imperfectly mixed room stay within this of each other.
+_AGREEMENT_PPM = 150.0
+_AGREEMENT_SHARE = 0.3
+_DISAGREEMENT_S = 30 * MINUTE_S
+_COMPARISON_STEP_S = 5 * MINUTE_S
+
+
+@dataclass(frozen=True, eq=False)
+class Cleaned:
+    """A sensor's log with its trace, and which readings that left out."""
+
+    log: SensorLog
+    trace: Trace
+    left_out: Mask
+
+    @classmethod
+    def of(cls, log: SensorLog) -> "Cleaned":
+        return cls(log, *make_trace(log.series))
+
+
+def shown_ppm(ppm: Floats, findings: SensorFindings) -> Floats:
+    """Readings corrected for altitude. Only the excess is scaled: calibration has already lifted the rest."""
+    if findings.gain == 1:
+        return ppm
+    baseline_ppm = findings.baseline.ppm
+    outdoor_ppm = max(baseline_ppm, min(baseline_ppm * findings.gain, _SELF_CALIBRATED_PPM))
+    return outdoor_ppm + findings.gain * (ppm - baseline_ppm)
+
+
+def combine_sensors(logs: Sequence[SensorLog], findings: Sequence[SensorFindings]) -> RoomAir:
+    """The room's air by findings already made. A log that has none yet is left out."""
+    by_id = {found.sensor_id: found for found in findings}
+    known = [log for log in logs if log.sensor_id in by_id]
+    return combine_cleaned([Cleaned.of(log) for log in known], [by_id[log.sensor_id] for log in known])
+
+
+def combine_cleaned(sensors: Sequence[Cleaned], findings: Sequence[SensorFindings]) -> RoomAir:
+    """The median of the sensors that are working; of doubtful ones, if there is no other, the highest."""
+    pairs = [(sensor, found) for sensor, found in zip(sensors, findings, strict=True) if len(sensor.trace)]
+    airs = [_air(sensor, found) for sensor, found in pairs]
+    if not airs:
+        none = np.empty(0)
+        return RoomAir(none, none, none, none, none, baseline_sd_ppm=0.0, lag_s=0.0)
+    if len(airs) == 1:
+        return airs[0]
+    time_s = np.unique(np.concatenate([air.time_s for air in airs]))
+    live = np.array(
+        [_heard(time_s, air.time_s, s.trace.step_s) for air, (s, _) in zip(airs, pairs, strict=True)]
+    )
+    stuck = np.array([_during(time_s, found, FaultKind.STUCK) for _, found in pairs])
+    odd = np.array(
+        [_during(time_s, found, FaultKind.DISAGREEMENT, FaultKind.SATURATED) for _, found in pairs]
+    )
+    live = np.where((live & ~stuck).any(axis=0), live & ~stuck, live)
+    # A saturated sensor shows a lower bound, so the others stand in for it only by reading higher.
+    railed = (live & [_during(time_s, found, FaultKind.SATURATED) for _, found in pairs]).any(axis=0)
+    cautious = railed | ~(live & ~odd).any(axis=0)
+
+    def across(columns: list[Floats]) -> Floats:
+        rows = [np.interp(time_s, air.time_s, column) for air, column in zip(airs, columns, strict=True)]
+        return np.where(live, rows, np.nan)
+
+    def level(columns: list[Floats]) -> Floats:
+        rows = across(columns)
+        return np.where(cautious, np.fmax.reduce(rows), _median_of_known(rows))
+
+    lags_s = [air.lag_s for air in airs if air.lag_s]
+    return RoomAir(
+        time_s,
+        level([air.co2_ppm for air in airs]),
+        level([air.excess_ppm for air in airs]),
+        _median_of_known(across([air.temperature_c for air in airs])),
+        _median_of_known(across([air.humidity_pct for air in airs])),
+        sum(air.baseline_sd_ppm for air in airs) / len(airs),
+        sum(lags_s) / max(len(lags_s), 1),
+    )
+
+
+def _air(sensor: Cleaned, findings: SensorFindings) -> RoomAir:
+    measured = sensor.log.series.co2_ppm >= LOWEST_READING_PPM
+    series, spikes = sensor.log.series[measured], sensor.left_out[measured]
+    clean_ppm = series.co2_ppm.copy()
+    clean_ppm[spikes] = np.interp(series.time_s[spikes], sensor.trace.time_s, sensor.trace.ppm)
+    return RoomAir(
+        series.time_s,
+        shown_ppm(series.co2_ppm, findings),
+        findings.gain * (clean_ppm - findings.baseline.ppm),
+        series.temperature_c,
+        series.humidity_pct,
+        findings.gain * findings.baseline.sd_ppm,
+        findings.lag_s,
+    )
+
+
+def _heard(time_s: Floats, own_s: Floats, step_s: float) -> Mask:
+    """At which times a sensor's last reading was fresh."""
+    latest = own_s.searchsorted(time_s, "right") - 1
+    return (latest >= 0) & (time_s - own_s[latest] <= max(2.5 * step_s, _SHORTEST_HOLD_S))
+
+
+def _during(time_s: Floats, findings: SensorFindings, *kinds: FaultKind) -> Mask:
+    """A fault that lasted to within minutes of these times is taken to go on until the next survey."""
+    spans = [fault.span for fault in findings.faults if fault.kind in kinds]
+    return inside(time_s, (Span(span.start_s, span.end_s + _COMPARISON_STEP_S) for span in spans))
+
+
+def _median_of_known(rows: Floats) -> Floats:
+    """Of each column, ignoring NaN; NaN where that leaves nothing."""
+    ordered, columns = np.sort(rows, axis=0), np.arange(rows.shape[1])
+    count = np.count_nonzero(~np.isnan(rows), axis=0)
+    middle: Floats = (ordered[np.maximum(count - 1, 0) // 2, columns] + ordered[count // 2, columns]) / 2
+    return middle
+
+
+def disagreements(traces: Sequence[Trace], findings: Sequence[SensorFindings]) -> list[list[Fault]]:
+    """For each sensor, the times when its excess was far from most others'. Of two, both are in doubt."""
+    heard = [trace for trace in traces if len(trace)]
+    if len(heard) < 2:
+        return [[] for _ in traces]
+    time_s = np.unique(np.concatenate([t.time_s // _COMPARISON_STEP_S for t in heard])) * _COMPARISON_STEP_S
+    excess = np.full((len(traces), len(time_s)), np.nan)
+    for row, trace, found in zip(excess, traces, findings, strict=True):
+        if len(trace):
+            usable = _heard(time_s, trace.time_s, trace.step_s)
+            usable &= ~_during(time_s, found, FaultKind.STUCK, FaultKind.SATURATED)
+            level = np.interp(time_s[usable], trace.time_s, trace.smooth_ppm)
+            row[usable] = found.gain * (level - found.baseline.ppm)
+    apart = (
+        np.abs(excess[:, None] - excess) > _AGREEMENT_PPM + _AGREEMENT_SHARE * (excess[:, None] + excess) / 2
+    )
+    others = np.count_nonzero(~np.isnan(excess), axis=0) - 1
+    faults = []
+    for odd, found in zip(2 * apart.sum(axis=1) > np.maximum(others, 0), findings, strict=True):
+        spans = joined(
+            (Span(float(time_s[a]), float(time_s[b - 1])) for a, b in runs(odd)), 2 * _COMPARISON_STEP_S
+        )
+        message = Message("survey.disagreement", sensor=found.sensor_id)
+        lasting = (span for span in spans if span.duration_s >= _DISAGREEMENT_S)
+        faults.append([Fault(kind=FaultKind.DISAGREEMENT, span=span, message=message) for span in lasting])
+    return faults

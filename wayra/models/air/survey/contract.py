@@ -1,0 +1,75 @@
+"""What a survey is given and what it returns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from wayra.core.findings import Declined, SensorFindings, Ventilation
+from wayra.core.series import Floats, Series
+from wayra.core.times import Span
+
+
+@dataclass(frozen=True)
+class SensorLog:
+    """One sensor's readings, with its findings on up to 30 earlier days, oldest first.
+
+    `compensated` says whether it corrects itself for pressure. `outdoor_ppm` is what its owner says that
+    it reads outdoors.
+    """
+
+    sensor_id: str
+    series: Series
+    compensated: bool | None = None
+    outdoor_ppm: float | None = None
+    earlier: Sequence[SensorFindings] = ()
+
+
+@dataclass(frozen=True)
+class Gathering:
+    """A known head count, as the CO2 that it emits at the room's pressure and temperature.
+
+    It says how many are there whenever the room is occupied within `span`, not when. 0 means known empty.
+    """
+
+    span: Span
+    co2_m3h: float
+
+
+@dataclass(frozen=True)
+class RoomFacts:
+    """With `outdoor_known`, `outdoor_ppm` is the baseline. No `open_spans` means unknown opening hours."""
+
+    volume_m3: float | None
+    pressure_hpa: float
+    outdoor_ppm: float
+    outdoor_known: bool = False
+    vehicle: bool = False
+    open_spans: tuple[Span, ...] = ()
+    gatherings: tuple[Gathering, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class RoomAir:
+    """The room's sensors as one.
+
+    `co2_ppm` is for staff and alerts, and keeps every high reading. `excess_ppm` is for the dose: true ppm
+    above outdoors, without breath spikes. Noise takes it a little below zero in an empty room.
+    """
+
+    time_s: Floats
+    co2_ppm: Floats
+    excess_ppm: Floats
+    temperature_c: Floats
+    humidity_pct: Floats
+    baseline_sd_ppm: float
+    lag_s: float
+
+
+@dataclass(frozen=True)
+class Survey:
+    """All that one window of readings shows, each kind in time order. `sensors` follows the logs' order."""
+
+    sensors: tuple[SensorFindings, ...]
+    air: RoomAir
+    occupied: tuple[Span, ...]
+    ventilation: tuple[Ventilation, ...]
+    declined: tuple[Declined, ...]

@@ -1,0 +1,72 @@
+"""When people were in the room: from the foot of a rise to the corner of a fall toward the baseline."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from wayra.core.findings import Baseline
+from wayra.core.times import MINUTE_S, Span
+from wayra.models.air.survey.arrays import joined
+from wayra.models.air.survey.decays import Fall
+from wayra.models.air.survey.swings import Swing
+from wayra.models.air.survey.trace import Trace
+
+# Outdoor air and a drifting sensor can make less than this by themselves.
+_LEAST_EXCESS_PPM = 80.0
+# A shorter pause is a door or a window, not a new group of people.
+_SHORTEST_BREAK_S = 5 * MINUTE_S
+# A fall that ends this low was the room emptying, whatever its shape said.
+_EMPTIED_SHARE = 0.15
+
+
+def find_onset(trace: Trace, rise: Swing) -> int:
+    """The last point before the level left the trough."""
+    level = trace.smooth_ppm[rise.first : rise.last + 1]
+    height_ppm = level[-1] - level[0]
+    # Follow the foot of the climb back down: before it, the level may have drifted for hours.
+    foot_ppm = min(max(0.1 * height_ppm, 8 * trace.smooth_noise_ppm), 0.5 * height_ppm)
+    at = int(np.flatnonzero(level <= level[0] + foot_ppm)[-1])
+    upper = int(np.argmax(level[at:] >= level[0] + 2 * foot_ppm - 1e-9)) + at
+    step_ppm = (level[upper] - level[at]) / max(upper - at, 1)
+    onset = int(np.argmin(level[: at + 1] - 0.3 * step_ppm * np.arange(at + 1)))
+    return rise.first + min(onset + trace.half_width // 2, at)
+
+
+def find_occupied(
+    trace: Trace, swings: Sequence[Swing], falls: Mapping[Swing, Fall], baseline: Baseline
+) -> list[Span]:
+    level, whole = trace.smooth_ppm, trace.span(0, len(trace) - 1)
+    busy_ppm = baseline.ppm + _LEAST_EXCESS_PPM + (0 if baseline.measured else baseline.sd_ppm)
+    spans = []
+    since_s = whole.start_s if level[0] > busy_ppm else None
+    for swing in swings:
+        if swing.rising:
+            if since_s is None and level[swing.last] > busy_ppm:
+                since_s = float(trace.time_s[find_onset(trace, swing)])
+        elif since_s is not None and (left_s := _emptied_s(trace, swing, falls[swing], baseline, busy_ppm)):
+            spans.append(Span(since_s, left_s))
+            since_s = None
+    if since_s is not None:
+        busy = np.flatnonzero(level > (baseline.ppm + busy_ppm) / 2)
+        spans.append(Span(since_s, trace.span(0, int(busy[-1])).end_s))
+    lasting = [span for span in spans if span.duration_s > trace.step_s or span.end_s == whole.end_s]
+    return joined(lasting, _SHORTEST_BREAK_S)
+
+
+def _emptied_s(trace: Trace, swing: Swing, fall: Fall, baseline: Baseline, busy_ppm: float) -> float | None:
+    """When the last people left during this fall, if they did."""
+    top_ppm, bottom_ppm = trace.smooth_ppm[[swing.first, swing.last]] - baseline.ppm
+    cleared = bottom_ppm + baseline.ppm <= busy_ppm
+    left_s = None
+    for descent in reversed(fall.descents):
+        # The tail of a real decay is slower than its head, so the head seems to aim a little high.
+        nearly = descent.end_ppm - baseline.ppm < _EMPTIED_SHARE * top_ppm
+        if descent.people_stay and not (nearly and (cleared or left_s)):
+            if left_s:
+                break
+        elif descent.clear or not left_s:
+            left_s = descent.start_s
+    if left_s is None and cleared:
+        level = trace.smooth_ppm[swing.first : swing.last + 1]
+        return float(trace.time_s[swing.first + int(np.argmax(level <= busy_ppm))])
+    return left_s
