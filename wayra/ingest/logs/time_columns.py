@@ -1,0 +1,183 @@
+"""Which columns tell the time. Their content decides; headings only break ties."""
+
+import re
+from dataclasses import dataclass
+from datetime import tzinfo
+from typing import NamedTuple
+
+import numpy as np
+
+from wayra.core.series import Floats
+from wayra.core.times import DAY_S, EARLIEST_CLOCK_S
+from wayra.ingest.logs import names
+from wayra.ingest.logs.header import Header
+from wayra.ingest.logs.stamps import parse_stamps
+from wayra.ingest.logs.zone_names import zone_in
+from wayra.ingest.tables import Block
+
+_EPOCH_RANGE_S = (EARLIEST_CLOCK_S, 2.5e9)  # to 2049; above it, 2603021005 is a date written without marks
+_SPREADSHEET_DAYS = (38_353, 54_789)  # 2005 to 2049, counted from 30 December 1899
+_ROUNDED = re.compile(r"\d([.,]\d{0,5})?e\+?\d+", re.IGNORECASE)  # 1.48944E+09, as a spreadsheet saves it
+_MERIDIEM = re.compile(r"[ap]\.?\s?m\.?", re.IGNORECASE)
+
+
+class Joined(NamedTuple):
+    """Text made from one or more columns."""
+
+    columns: tuple[int, ...]
+    template: str = "{}"
+
+    def cells(self, block: Block) -> list[str]:
+        columns = [block.column(index) for index in self.columns]
+        return columns[0] if self.template == "{}" else list(map(self.template.format, *columns))
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimeColumns:
+    """`written` is a date with a clock, or either; `clock` is the clock where it stands apart.
+
+    `counted` is a number instead: since 1970, in a spreadsheet's days, or since the log began. With none of
+    them, only the order of the rows is left.
+    """
+
+    written: Joined | None = None
+    clock: Joined | None = None
+    counted: int | None = None
+    zone_column: int | None = None
+    zone: tzinfo | None = None
+    heading: str = ""
+    every: tuple[int, ...] = ()  # all that hold times, used or not
+
+
+class _Content(NamedTuple):
+    dates: bool
+    clocks: bool
+    zoned: bool
+    varies: bool
+    named: bool
+
+
+def choose_time(header: Header) -> TimeColumns:
+    content = {index: _content(header, index) for index in range(len(header.headings))}
+    content = {index: found for index, found in content.items() if found.dates or found.clocks}
+    written, clock = _written(header, content)
+    counts = [index for index in _counts(header) if index not in content]
+    epoch = next((index for index in counts if _is_epoch(header, index)), None)
+    first = content.get(written.columns[0]) if written else None
+    if epoch is not None and not (first and first.zoned):
+        return _with_zone(header, None, None, epoch, [*content, *counts])
+    serial = next((index for index in counts if is_spreadsheet_day(np.array(header.numbers(index)))), None)
+    if written and (clock or first is None or first.dates or serial is None):
+        return _with_zone(header, written, clock, None, [*content, *counts])
+    counted = serial if serial is not None else next(iter(counts), None)
+    return _with_zone(header, None, written, counted, [*content, *counts])
+
+
+def epoch_scale(values: Floats) -> float | None:
+    """Counts to a second, if the values are times since 1970. A clock may be unset for most of a log."""
+    for scale in (1.0, 1e3, 1e6, 1e9):
+        plausible = (values >= _EPOCH_RANGE_S[0] * scale) & (values < _EPOCH_RANGE_S[1] * scale)
+        if plausible.sum() > 0.1 * np.isfinite(values).sum():
+            return scale
+    return None
+
+
+def is_spreadsheet_day(values: Floats) -> bool:
+    days = values[np.isfinite(values)]
+    if not len(days) or np.mean((days >= _SPREADSHEET_DAYS[0]) & (days <= _SPREADSHEET_DAYS[1])) < 0.9:
+        return False
+    return len(days) == 1 or bool(np.median(np.abs(np.diff(days))) < 0.5)
+
+
+def unit_s(name: str) -> float | None:
+    return next((seconds for pattern, seconds in names.SECONDS_IN if pattern.search(name)), None)
+
+
+def _content(header: Header, index: int) -> _Content:
+    cells, name = header.cells(index), header.names[index]
+    named = bool(names.TIME.search(name))
+    if not cells or (header.numbers(index) and not (named and cells[-1].startswith("20"))):
+        return _Content(False, False, False, False, named)
+    stamps = parse_stamps(cells)
+    clocks = np.isfinite(stamps.clock_s)
+    dates = np.mean(stamps.date > 0) > 0.3
+    return _Content(
+        dates=bool(dates),
+        clocks=bool(clocks.mean() > 0.3 and (not dates or (stamps.clock_s[clocks] % DAY_S).any())),
+        zoned=bool(np.isfinite(stamps.offset_s).mean() > 0.3 or zone_in(header.headings[index]))
+        and not names.ZONE.search(name),
+        varies=len(set(cells)) > 1,
+        named=named and not names.ELAPSED.search(name),
+    )
+
+
+def _written(header: Header, content: dict[int, _Content]) -> tuple[Joined | None, Joined | None]:
+    def best(*, dates: bool, clocks: bool) -> int | None:
+        found = [index for index, each in content.items() if (each.dates, each.clocks) == (dates, clocks)]
+        return max(found, key=lambda i: (content[i].varies, content[i].zoned, content[i].named), default=None)
+
+    both, date, clock = (best(dates=d, clocks=c) for d, c in ((True, True), (True, False), (False, True)))
+    if both is not None and (content[both].varies or clock is None):
+        return _with_meridiem(header, both), None
+    year, month, day, hour, minute = (header.matching(part)[:1] for part in names.CALENDAR_PARTS)
+    dated = Joined((*year, *month, *day), "{}-{}-{}") if year and month and day else None
+    date = both if date is None else date
+    dated = dated if date is None else Joined((date,))
+    if clock is not None:
+        timed = _with_meridiem(header, clock)
+    elif hour and header.numbers(hour[0]) and (dated or minute):
+        parts = (*hour, *minute, *header.matching(names.SECOND_PART)[: len(minute)])
+        timed = Joined(parts, ":".join(["{}"] * len(parts)) if minute else "{}:00")
+    else:
+        return dated, None
+    return (dated, timed) if dated else (timed, None)
+
+
+def _with_meridiem(header: Header, index: int) -> Joined:
+    beside = header.cells(index + 1)
+    apart = beside and sum(bool(_MERIDIEM.fullmatch(cell)) for cell in beside) > len(beside) / 2
+    return Joined((index, index + 1), "{} {}") if apart else Joined((index,))
+
+
+def _counts(header: Header) -> list[int]:
+    """Columns of numbers that may count time, those with a unit first."""
+    found = []
+    for index, name in enumerate(header.names):
+        bare_unit = any(pattern.fullmatch(name.removeprefix("t ")) for pattern, _ in names.SECONDS_IN)
+        named = names.TIME.search(name) or names.ELAPSED.search(name) or bare_unit
+        if (named or not name or names.COUNTER.search(name)) and not (
+            names.CO2.search(name) or names.IDENTITY.search(name)
+        ):
+            numbers, cells = header.numbers(index), header.cells(index)
+            rounded = sum(bool(_ROUNDED.fullmatch(cell)) for cell in cells) > len(cells) / 2
+            if not numbers or names.ZONE.search(name) or (rounded and max(numbers) > EARLIEST_CLOCK_S):
+                continue
+            if named or np.mean(np.diff(numbers, prepend=-1) >= 0) > 0.9:
+                found.append(index)
+    return sorted(found, key=lambda i: (not unit_s(header.names[i]), not names.TIME.search(header.names[i])))
+
+
+def _is_epoch(header: Header, index: int) -> bool:
+    return not names.ELAPSED.search(header.names[index]) and bool(
+        epoch_scale(np.array(header.numbers(index)))
+    )
+
+
+def _with_zone(
+    header: Header, written: Joined | None, clock: Joined | None, counted: int | None, every: list[int]
+) -> TimeColumns:
+    used = [*(written.columns if written else ()), *(clock.columns if clock else ())]
+    used += [] if counted is None else [counted]
+    heading = " ".join(header.headings[index] for index in used if index < len(header.headings))
+    notes = [" ".join(row.cells) for row in header.above[:-1]]
+    notes = [note for note in notes if names.ZONE.search(names.words(note))]
+    zones = [index for index in header.matching(names.ZONE) if any(map(zone_in, header.cells(index)[:5]))]
+    return TimeColumns(
+        written=written,
+        clock=clock,
+        counted=counted,
+        zone_column=next((index for index in zones if index not in every), None),
+        zone=next(filter(None, map(zone_in, [heading, *notes])), None),
+        heading=heading,
+        every=(*every, *used),
+    )
