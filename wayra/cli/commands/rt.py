@@ -1,0 +1,169 @@
+"""`wayra rt`: whether an epidemic is growing, from a file of case counts."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wayra.cli.case_files import Column, CountKind, Order, Population, Region, Until, open_cases, parse_until
+from wayra.cli.options import EPIDEMICS, AsJson
+from wayra.cli.output import print_json, print_table, warn
+from wayra.core.cases import CaseSeries
+from wayra.core.errors import InputError
+from wayra.core.messages import Message
+from wayra.ingest.cases import ReadOptions
+from wayra.models.epidemic.integrator import Course
+from wayra.models.epidemic.prevalence import NoPrevalence, Prevalence, estimate_prevalence
+from wayra.models.epidemic.rt import (
+    SIGMA_REGIONS,
+    Noise,
+    RtEstimate,
+    RtMethod,
+    RtOptions,
+    RtSeries,
+    estimate_rt,
+)
+from wayra.models.epidemic.sir import projection_fan
+
+PANEL = EPIDEMICS
+
+_DAYS_SHOWN = 14
+_DEFAULTS = RtOptions()
+
+
+def command(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Case counts: daily, weekly or cumulative.")],
+    region: Region = None,
+    every: Annotated[bool, typer.Option("--all", help="Show every region side by side.")] = False,
+    until: Until = None,
+    method: Annotated[RtMethod, typer.Option(help="The estimator.")] = _DEFAULTS.method,
+    noise: Annotated[Noise, typer.Option(help="How counts scatter; poisson is narrower.")] = _DEFAULTS.noise,
+    si_mean: Annotated[float, typer.Option(metavar="D", help="Mean serial interval.")] = _DEFAULTS.si_mean,
+    si_sd: Annotated[float, typer.Option(metavar="D", help="Its deviation, for cori.")] = _DEFAULTS.si_sd,
+    sigma: Annotated[float | None, typer.Option(help="Rt's daily drift, instead of searching.")] = None,
+    population: Population = None,
+    project: Annotated[
+        bool, typer.Option("--project", help="Add a SIR projection from the last Rt.")
+    ] = False,
+    column: Column = None,
+    counts: CountKind = None,
+    date_order: Order = None,
+    as_json: AsJson = False,
+) -> None:
+    """Estimate Rt from a file of case counts: is the epidemic growing, and how fast?"""
+    options = RtOptions.parse(
+        {"method": method, "noise": noise, "si_mean": si_mean, "si_sd": si_sd, "sigma": sigma}
+    )
+    if every and (region is not None or population is not None or project):
+        raise InputError(Message("epidemic.all_or_one"))
+    last_day = parse_until(until)
+    cases = open_cases(file, ReadOptions(column=column, counts=counts, date_order=date_order))
+    regions = cases.all_series(until=last_day) if every else [cases.series(region, until=last_day)]
+    results = estimate_rt(regions, options, peers=cases.all_series(until=last_day, most=SIGMA_REGIONS))
+    if every:
+        _side_by_side(regions, results, cases.notes, as_json=as_json)
+        return
+    series, result = regions[0], results[0]
+    fan = _fan(series, result, population) if project else {}
+    today = datetime.now().astimezone().date()
+    prevalence = estimate_prevalence(series, today=last_day or today, population=population)
+    for correction in series.corrections:
+        warn(correction.message)
+    if not as_json:
+        _print_region(series, result, prevalence, fan)
+        return
+    if result.latest is None:
+        warn(result.summary)
+    print_json(_as_json(series, result, cases.notes) | _outlook_json(prevalence, fan))
+
+
+def _fan(series: CaseSeries, result: RtSeries, population: float | None) -> dict[str, Course]:
+    if (population := population or series.population) is None:
+        raise InputError(Message("epidemic.needs_population", region=series.region))
+    return projection_fan(series, result.latest, population=population) if result.latest else {}
+
+
+def _as_json(series: CaseSeries, result: RtSeries, notes: Sequence[Message]) -> dict[str, object]:
+    warnings = [*notes, *(correction.message for correction in series.corrections)]
+    return {
+        "region": series.region,
+        "cases_total": series.cases_total,
+        "estimates": [_estimate_json(estimate) for estimate in result.estimates],
+        "latest": result.latest and _estimate_json(result.latest) | {"trend": result.latest.trend},
+        "doubling_days": result.doubling_days,
+        "sigma": result.sigma,
+        "warnings": [str(warning) for warning in warnings + ([] if result.latest else [result.summary])],
+    }
+
+
+def _estimate_json(e: RtEstimate) -> dict[str, object]:
+    return {"date": str(e.date), "rt": e.rt, "low": e.low, "high": e.high, "provisional": e.provisional}
+
+
+def _outlook_json(prevalence: Prevalence | NoPrevalence, fan: Mapping[str, Course]) -> dict[str, object]:
+    known = isinstance(prevalence, Prevalence) and asdict(prevalence.share) | {"date": str(prevalence.as_of)}
+    projection = {
+        bound: {"peak_day": c.peak.day, "peak_infected": c.peak.infected, "infected": c.infected.tolist()}
+        for bound, c in fan.items()
+    }
+    return {"prevalence": known or None, "projection": projection or None}
+
+
+def _print_region(
+    series: CaseSeries, result: RtSeries, prevalence: Prevalence | NoPrevalence, fan: Mapping[str, Course]
+) -> None:
+    print(result.summary, prevalence.summary, sep="\n")
+    print(
+        Message("epidemic.cases_total", cases=series.cases_total, date=str(series.date_of(len(series) - 1)))
+    )
+    if result.estimates:
+        print()
+        headings = [Message("epidemic.date"), Message("epidemic.rt"), Message("epidemic.interval")]
+        print_table(headings, [_cells(estimate) for estimate in result.estimates[-_DAYS_SHOWN:]])
+        print("", Message("epidemic.delay"), sep="\n")
+    if fan:
+        print("", Message("epidemic.projection"), sep="\n")
+        headings = [Message("epidemic.rt"), Message("epidemic.peak_day"), Message("epidemic.peak_infected")]
+        print_table(headings, [_peak_cells(getattr(result.latest, bound), fan[bound]) for bound in fan])
+
+
+def _side_by_side(
+    regions: Sequence[CaseSeries], results: Sequence[RtSeries], notes: Sequence[Message], *, as_json: bool
+) -> None:
+    pairs = list(zip(regions, results, strict=True))
+    if as_json:
+        print_json({"regions": [_as_json(series, result, notes) for series, result in pairs]})
+        return
+    rows = [
+        (
+            series.region,
+            Message("epidemic.whole", value=series.cases_total),
+            *(_cells(result.latest) if result.latest else ("", "", "")),
+            Message(f"epidemic.trend_{result.latest.trend if result.latest else 'none'}"),
+        )
+        for series, result in pairs
+    ]
+    headings = ("region", "cases", "date", "rt", "interval", "trend")
+    print_table([Message(f"epidemic.{name}") for name in headings], rows)
+    print("", Message("epidemic.delay"), sep="\n")
+
+
+def _cells(estimate: RtEstimate) -> tuple[object, ...]:
+    day = str(estimate.date)
+    return (
+        Message("epidemic.provisional", date=day) if estimate.provisional else day,
+        Message("epidemic.decimal", value=estimate.rt),
+        Message("epidemic.range", low=estimate.low, high=estimate.high),
+    )
+
+
+def _peak_cells(rt: float, course: Course) -> tuple[object, ...]:
+    peak = course.peak
+    return (
+        Message("epidemic.decimal", value=rt),
+        Message("epidemic.after_day", day=peak.day) if course.still_rising else peak.day,
+        "" if course.still_rising else Message("epidemic.whole", value=peak.infected),
+    )

@@ -1,0 +1,24 @@
+"""What a user may have to say about a file that does not explain itself."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Counts(StrEnum):
+    NEW = "new"
+    CUMULATIVE = "cumulative"
+
+
+class DateOrder(StrEnum):
+    DMY = "dmy"
+    MDY = "mdy"
+    YMD = "ymd"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """`column` is the heading of the case counts. None leaves each to be detected."""
+
+    column: str | None = None
+    counts: Counts | None = None
+    date_order: DateOrder | None = None

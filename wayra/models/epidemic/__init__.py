@@ -1,0 +1,1 @@
+"""Rt and prevalence from case counts, and the compartment models."""

@@ -1,0 +1,89 @@
+"""From recent cases to the share of people who are infectious now."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from math import exp, hypot, log, sqrt
+
+import numpy as np
+
+from wayra.core.cases import WEEK_DAYS, CaseSeries, Measure
+from wayra.core.findings import Estimate
+from wayra.core.messages import Message
+
+# Birbuet and López (2020) take 7.5 days; the range is our own.
+INFECTIOUS_DAYS = Estimate(7.5, 5.0, 11.0)
+# Infections for each reported case: the three levels that CERN's CAiMIRA offers.
+UNDER_REPORTING = Estimate(5.0, 2.0, 10.0)
+# A weekly bulletin published a week late is still of use; in longer than that, a wave can rise tenfold.
+OLDEST_DAYS = 14
+# The range widens as if cases could have doubled or halved every two weeks since they were counted.
+_DRIFT_PER_DAY = log(2) / 14
+# Fewer in a week say more about how little is tested than about how many are ill.
+_FEWEST_CASES = 5
+# No survey has found half of a population infectious at once: the population must be wrong.
+_HIGHEST_SHARE = 0.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prevalence:
+    """The share of people who are infectious, from the week that ends on `as_of`."""
+
+    share: Estimate
+    as_of: date
+    simulated: bool = False
+
+    @property
+    def valid_until(self) -> date:
+        return self.as_of + timedelta(days=OLDEST_DAYS)
+
+    @property
+    def summary(self) -> Message:
+        one_in, fewest, most = (_one_in(s) for s in (self.share.value, self.share.low, self.share.high))
+        return Message("epidemic.prevalence", one_in=one_in, fewest=fewest, most=most, date=str(self.as_of))
+
+
+@dataclass(frozen=True)
+class NoPrevalence:
+    """`summary` says why there is none, and what would mend that."""
+
+    summary: Message
+
+
+def estimate_prevalence(
+    series: CaseSeries,
+    *,
+    today: date,
+    population: float | None = None,
+    infectious_days: Estimate = INFECTIOUS_DAYS,
+    under_reporting: Estimate = UNDER_REPORTING,
+) -> Prevalence | NoPrevalence:
+    """Cases a day × infectious days × under-reporting / population. Days after `today` are not used."""
+    population = population or series.population
+    if series.measure is not Measure.CASES:
+        return NoPrevalence(Message("epidemic.prevalence_not_cases"))
+    known = np.flatnonzero(np.isfinite(series.new_cases[: max((today - series.start).days + 1, 0)]))
+    if len(known) < WEEK_DAYS or known[-1] - known[-WEEK_DAYS] >= WEEK_DAYS:
+        return NoPrevalence(Message("epidemic.prevalence_no_week"))
+    as_of = series.date_of(known[-1])
+    age_days = (today - as_of).days
+    if age_days > OLDEST_DAYS:
+        return NoPrevalence(Message("epidemic.prevalence_old", date=str(as_of), days=age_days))
+    if population is None or not population > 0:
+        return NoPrevalence(Message("epidemic.prevalence_no_population", region=series.region))
+    cases = float(series.new_cases[known[-WEEK_DAYS:]].sum())
+    if cases < _FEWEST_CASES:
+        return NoPrevalence(Message("epidemic.prevalence_few_cases", date=str(as_of)))
+    share = cases / WEEK_DAYS * infectious_days.value * under_reporting.value / population
+    if share > _HIGHEST_SHARE:
+        return NoPrevalence(Message("epidemic.prevalence_impossible", cases=cases, population=population))
+    # The errors are independent factors, so their logarithms add in quadrature.
+    either_way = hypot(1.96 / sqrt(cases), _DRIFT_PER_DAY * (age_days + WEEK_DAYS / 2))
+    down = hypot(either_way, *(log(f.value / f.low) for f in (infectious_days, under_reporting)))
+    up = hypot(either_way, *(log(f.high / f.value) for f in (infectious_days, under_reporting)))
+    bounded = Estimate(share, share * exp(-down), min(share * exp(up), 1.0))
+    return Prevalence(share=bounded, as_of=as_of, simulated=series.simulated)
+
+
+def _one_in(share: float) -> float:
+    """To two significant figures, which is more than the range supports."""
+    return float(f"{1 / share:.2g}")
