@@ -7,7 +7,7 @@ import numpy as np
 
 from wayra.core.findings import Baseline, Fault, FaultKind, Floor, SensorFindings
 from wayra.core.messages import Message
-from wayra.core.times import DAY_S, MINUTE_S, Span
+from wayra.core.times import DAY_S, HOUR_S, MINUTE_S, Span
 from wayra.core.units import SEA_LEVEL_HPA
 from wayra.models.air.survey.arrays import median, moving_mean
 from wayra.models.air.survey.contract import RoomFacts, SensorLog
@@ -30,7 +30,7 @@ _MEMORY_S = 7 * DAY_S
 _DRIFT_PPM = 100.0
 
 
-def find_floor(trace: Trace) -> Floor | None:
+def find_floor(trace: Trace, outdoor_ppm: float) -> Floor | None:
     if not len(trace):
         return None
     half = max(round(_REST_S / trace.step_s / 2), 1)
@@ -47,9 +47,11 @@ def find_floor(trace: Trace) -> Floor | None:
     in_last = np.count_nonzero(level <= ppm + band_ppm)
     in_next = np.count_nonzero(level <= ppm + 2 * band_ppm) - in_last
     returned = resting[: 2 * half].mean() > 0.5 and level.max() > ppm + 2 * band_ppm and in_last > 3 * half
-    settled = (
-        in_last * trace.step_s >= 0.6 * _REST_S and in_last >= 2 and (in_last >= 2 * in_next or returned)
+    # The higher it is, the longer it must hold, or the end of any airing would pass for outdoor air.
+    needed_s = np.interp(
+        ppm - outdoor_ppm, (_DRIFT_PPM * 0.8, _BELIEVED_AT_ONCE_PPM), (0.6 * _REST_S, HOUR_S)
     )
+    settled = in_last >= max(needed_s / trace.step_s, 2) and (in_last >= 2 * in_next or returned)
     mean_error_ppm = 1.5 * trace.noise_ppm / math.sqrt(np.count_nonzero(resting))
     return Floor(
         time_s=median(trace.time_s[resting]),

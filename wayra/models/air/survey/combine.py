@@ -10,6 +10,7 @@ from wayra.core.messages import Message
 from wayra.core.series import Floats
 from wayra.core.times import MINUTE_S, Span
 from wayra.models.air.survey.arrays import Mask, inside, joined, runs
+from wayra.models.air.survey.calibration import realigned_ppm
 from wayra.models.air.survey.contract import RoomAir, SensorLog
 from wayra.models.air.survey.trace import LOWEST_READING_PPM, Trace, make_trace
 
@@ -99,6 +100,7 @@ def _air(sensor: Cleaned, findings: SensorFindings) -> RoomAir:
     series, spikes = sensor.log.series[measured], sensor.left_out[measured]
     clean_ppm = series.co2_ppm.copy()
     clean_ppm[spikes] = np.interp(series.time_s[spikes], sensor.trace.time_s, sensor.trace.ppm)
+    clean_ppm = realigned_ppm(series.time_s, clean_ppm, sensor.trace, findings.faults)
     return RoomAir(
         series.time_s,
         shown_ppm(series.co2_ppm, findings),

@@ -8,6 +8,7 @@ import numpy as np
 from wayra.core.series import Floats
 from wayra.core.times import HOUR_S, MINUTE_S
 from wayra.models.air.survey.arrays import block_means
+from wayra.models.air.survey.phases import Phase
 from wayra.models.air.survey.trace import Trace
 
 # Diffusion sensors take from a few seconds to three minutes; each of these is equally likely beforehand.
@@ -26,13 +27,13 @@ class Corner:
     evidence: Floats
 
 
-def find_corner(trace: Trace, near: int, *, earliest: int, latest: int, rate_per_h: float) -> Corner | None:
-    """Fits a straight line that turns into a decay, as a lagging sensor would see it."""
-    rate = rate_per_h / HOUR_S
+def find_corner(trace: Trace, phase: Phase, earliest: int) -> Corner | None:
+    """Fits a straight line that turns into the phase's decay, as a lagging sensor would see it."""
+    near, rate = phase.first, phase.rate_per_h / HOUR_S
     near_s = float(trace.time_s[near])
     reach_s = max(1.5 * trace.step_s, min(max(3.5 * MINUTE_S, 0.1 / rate), 20 * MINUTE_S))
     first = max(trace.index(near_s - 2.5 * reach_s), earliest)
-    last = min(trace.index(near_s + 2.5 * reach_s), latest)
+    last = min(trace.index(near_s + 2.5 * reach_s), phase.last)
     if near - first < 2 or last - first < 5:
         return None
     since_s = block_means(trace.time_s[first : last + 1] - near_s, 40)

@@ -11,9 +11,10 @@ from wayra.models.air.survey.arrays import inside, joined, overlap_s, without
 from wayra.models.air.survey.combine import shown_ppm
 from wayra.models.air.survey.contract import RoomFacts
 from wayra.models.air.survey.corner import Corner, sensor_lag_s
-from wayra.models.air.survey.decays import Descent, read_fall
+from wayra.models.air.survey.descent import Descent
+from wayra.models.air.survey.falls import FallReader
 from wayra.models.air.survey.filling import SHORTEST_BALANCE_S, bend_rate, mass_balance
-from wayra.models.air.survey.occupancy import find_occupied
+from wayra.models.air.survey.occupancy import busy_level_ppm, find_occupied
 from wayra.models.air.survey.pooling import agree
 from wayra.models.air.survey.swings import find_swings
 from wayra.models.air.survey.trace import Trace
@@ -52,26 +53,35 @@ def _read_stretch(
 ) -> None:
     baseline, swings = findings.baseline, find_swings(trace, findings.baseline.ppm)
     feet = [0, *(swing.first for swing in swings)]
+    reader = FallReader(trace, baseline, empty)
     falls = {
-        swing: read_fall(trace, swing, earliest=foot, baseline=baseline, empty=empty)
-        for swing, foot in zip(swings, feet, strict=False)
-        if not swing.rising
+        swing: reader.read(swing, foot) for swing, foot in zip(swings, feet, strict=False) if not swing.rising
     }
     occupied = without(find_occupied(trace, swings, falls, baseline), empty)
     descents = [descent for fall in falls.values() for descent in fall.descents]
-    decays = [d for d in descents if d.ach and not _is_blind(trace, d.fitted, blind)]
-    corners = [decay.corner for decay in decays if decay.corner]
-    fillings = without(occupied, (Span(d.start_s, d.fitted.end_s) for d in descents if d.clear))
+    decays = [
+        (d, d.verdict)
+        for d in descents
+        if isinstance(d.verdict, Estimate) and not _is_blind(trace, d.fitted, blind)
+    ]
+    corners = [decay.corner for decay, _ in decays if decay.corner]
+    fillings = without(occupied, (Span(d.start_s, d.fitted.end_s) for d in descents))
     lag_s = sensor_lag_s(corners)
     bends = {span: bend_rate(trace, span, lag_s) for span in fillings}
 
-    found = [_as_ventilation(decay, decay.ach, bends, facts) for decay in decays if decay.ach]
+    found = [_as_ventilation(decay, ach, bends, facts) for decay, ach in decays]
     balances = _balances(trace, without(fillings, blind), bends, findings, facts)
     found += [balance for balance in balances if isinstance(balance, Ventilation)]
     evidence.occupied += occupied
     evidence.corners += corners
     evidence.ventilation += [_in_room_ppm(ventilation, findings) for ventilation in found]
-    evidence.declined += [declined for fall in falls.values() if (declined := fall.declined)]
+    evidence.declined += [
+        fall.declined
+        for swing, fall in falls.items()
+        if fall.declined
+        and trace.smooth_ppm[swing.first] > busy_level_ppm(baseline)
+        and not _is_blind(trace, fall.declined.span, blind)
+    ]
     evidence.declined += [balance for balance in balances if isinstance(balance, Declined)]
 
 

@@ -5,7 +5,6 @@ remains is a posterior over the rate alone, which a grid resolves without an opt
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,68 +18,78 @@ _LOG_RATES = np.linspace(math.log(0.01), math.log(200), 56)
 _FINE_GRID = np.linspace(0, 1, 64)
 _MOST_POINTS = 90
 # Beforehand: the odds that the baseline is further off than it claims, and by how much.
-_BASELINE_OFF_ODDS = 0.1
+_LOG_BASELINE_ODDS = np.log([[1.0], [0.1]])
 _BASELINE_OFF_PPM = 25.0
 # Residuals of a fit understate slow errors, since the fit has absorbed them.
 _LEAST_INFLATION = 1.8
 
-# The log prior of a fitted asymptote, given its variance, and the asymptote that then seems likeliest.
-AsymptotePrior = Callable[[Floats, Floats], tuple[Floats, Floats]]
-
 
 @dataclass(frozen=True, kw_only=True)
 class Curve:
-    """`misfit_ppm` is the part of the residuals that noise does not explain."""
+    """`scatter_ppm` is the root mean square of its residuals."""
 
     rate_per_h: Estimate
     start_ppm: float
     end_ppm: float
-    misfit_ppm: float
+    scatter_ppm: float
+
+    def misfit_ppm(self, noise_ppm: float) -> float:
+        """The part of the scatter that noise does not explain."""
+        return math.sqrt(max(self.scatter_ppm**2 - 1.5 * noise_ppm**2, 0))
 
 
-def toward_baseline(baseline: Baseline, *, start_ppm: float, stay_odds: float) -> AsymptotePrior:
-    """The room has emptied, or with `stay_odds` some people hold the level anywhere below its start."""
-    range_ppm = max(start_ppm - baseline.ppm, 100.0)
+@dataclass(frozen=True)
+class Destination:
+    """What a decay tends to: the baseline or, with `stay_odds`, any higher level that people hold it at."""
 
-    def prior(fitted: Floats, variance: Floats) -> tuple[Floats, Floats]:
-        above = fitted - baseline.ppm
-        doubt = np.array([[baseline.sd_ppm**2], [baseline.sd_ppm**2 * 4 + _BASELINE_OFF_PPM**2]])
+    baseline: Baseline
+    stay_odds: float
+
+    def weigh(self, fitted: Floats, variance: Floats, start_ppm: float) -> tuple[Floats, Floats]:
+        """The log prior of asymptotes fitted with this variance, and what each then most likely was."""
+        above, sd_ppm = fitted - self.baseline.ppm, self.baseline.sd_ppm
+        doubt = np.array([[sd_ppm**2], [4 * sd_ppm**2 + _BASELINE_OFF_PPM**2]])
         total = variance + doubt
-        empty = np.log([[1.0], [_BASELINE_OFF_ODDS]]) - above**2 / (2 * total) - np.log(2 * np.pi * total) / 2
-        z = above / np.sqrt(total[0])
-        # The log of the normal distribution function, to within 0.02 of its value.
-        stayed = math.log(stay_odds / range_ppm) - np.logaddexp(0, -1.6 * z - 0.07 * z**3)
-        log_prior = np.logaddexp(np.logaddexp(*empty), stayed)
+        empty = _LOG_BASELINE_ODDS - above**2 / (2 * total) - np.log(2 * np.pi * total) / 2
+        log_prior, stayed = np.logaddexp(empty[0], empty[1]), np.full(len(above), -np.inf)
+        if self.stay_odds:
+            z = above / np.sqrt(total[0])
+            is_above = -np.logaddexp(0, -1.6 * z - 0.07 * z**3)  # Page's form of the normal distribution
+            stayed = math.log(self.stay_odds / max(start_ppm - self.baseline.ppm, 100)) + is_above
+            log_prior = np.logaddexp(log_prior, stayed)
         levels = (np.exp(empty - log_prior) * above * doubt / total).sum(axis=0)
-        return log_prior, baseline.ppm + levels + np.exp(stayed - log_prior) * np.maximum(above, 0)
-
-    return prior
+        return log_prior, self.baseline.ppm + levels + np.exp(stayed - log_prior) * np.maximum(above, 0)
 
 
-def toward_anything(fitted: Floats, variance: Floats) -> tuple[Floats, Floats]:
-    return -np.log(np.abs(fitted) + np.sqrt(variance)), fitted
-
-
-def fit_exponential(time_s: Floats, ppm: Floats, *, noise_ppm: float, prior: AsymptotePrior) -> Curve:
-    """Needs three points or more."""
-    hours, level = block_means((time_s - time_s[0]) / HOUR_S, _MOST_POINTS), block_means(ppm, _MOST_POINTS)
+def fit_exponential(time_s: Floats, ppm: Floats, *, noise_ppm: float, toward: Destination | None) -> Curve:
+    """Needs three points or more. Without a destination, the curve may tend to any level."""
+    hours = block_means((time_s - time_s[0]) / HOUR_S, _MOST_POINTS)
+    level = block_means(ppm, _MOST_POINTS)
     noise = noise_ppm**2 * len(level) / len(ppm)
 
-    # Find the best free curve; its residuals say how much each point is worth.
+    # The residuals of the best curve say how much each point is worth. In a room known to be empty, a
+    # curve that does not head for the baseline counts as error too.
     coarse = _Fits(hours, level, _LOG_RATES)
-    best = int(coarse.misfit.argmin())
+    pinned = toward.baseline if toward and not toward.stay_odds else None
+    best = coarse.best(pinned)[0]
     near = _Fits(hours, level, _between(_LOG_RATES, best, best))
-    residuals = near.residuals(int(near.misfit.argmin()))
-    scatter = (float(residuals @ residuals) + 4 * noise) / (len(level) + 1)
+    residuals = near.best(pinned)[1]
+    least_misfit = float(residuals @ residuals)
+    scatter = (least_misfit + 4 * noise) / (len(level) + 1)
     inflation = _inflation(residuals)
     freedom = max(len(level) / inflation - 3, 0) + 8
 
     def posterior(fits: _Fits) -> tuple[Floats, Floats]:
         variance = scatter * inflation
-        log_prior, asymptote = prior(fits.asymptote, variance * fits.leverage)
-        worse = np.maximum(fits.misfit - near.misfit.min(), 0) / variance
+        doubt = variance * fits.leverage
+        if toward:
+            log_prior, asymptote = toward.weigh(fits.asymptote, doubt, float(level[0]))
+        else:
+            log_prior, asymptote = -np.log(np.abs(fits.asymptote) + np.sqrt(doubt)), fits.asymptote
         # Student's t, since the variance is itself an estimate.
-        log_density = log_prior + np.log(fits.leverage) / 2 - (freedom + 1) / 2 * np.log1p(worse / freedom)
+        worse = (fits.misfit - min(coarse.misfit.min(), near.misfit.min())) / variance
+        log_likelihood = -(freedom + 1) / 2 * np.log1p(np.maximum(worse, 0) / freedom)
+        log_density = log_prior + np.log(fits.leverage) / 2 + log_likelihood
         return log_density - log_density.max(), asymptote
 
     likely = np.flatnonzero(posterior(coarse)[0] > -9)
@@ -91,14 +100,12 @@ def fit_exponential(time_s: Floats, ppm: Floats, *, noise_ppm: float, prior: Asy
     low, rate, high = np.exp(np.interp((0.025, 0.5, 0.975), shares, fine.log_rates)).tolist()
 
     end_ppm = float(np.interp(math.log(rate), fine.log_rates, asymptotes))
-    shape = np.exp(-rate * hours)
-    height_ppm = float(shape @ (level - end_ppm) / (shape @ shape))
-    left = level - end_ppm - height_ppm * shape
+    height_ppm, left = _fit_height(np.exp(-rate * hours), level - end_ppm)
     return Curve(
         rate_per_h=Estimate(rate, low, high),
         start_ppm=end_ppm + height_ppm,
         end_ppm=end_ppm,
-        misfit_ppm=math.sqrt(max(float(left @ left) / len(left) - 2 * noise, 0)),
+        scatter_ppm=math.sqrt(float(left @ left) / len(left)),
     )
 
 
@@ -107,18 +114,27 @@ class _Fits:
 
     def __init__(self, hours: Floats, level: Floats, log_rates: Floats) -> None:
         self.log_rates = log_rates
-        shapes = np.exp(-np.exp(log_rates)[:, None] * (hours - hours[0]))
-        means = shapes.mean(axis=1)
-        self._shapes, self._level = shapes - means[:, None], level - level.mean()
-        spread = np.einsum("ij,ij->i", self._shapes, self._shapes)
-        self._heights = self._shapes @ self._level / spread
-        self.misfit: Floats = self._level @ self._level - self._heights**2 * spread
-        self.asymptote: Floats = level.mean() - self._heights * means
+        self._level, self._shapes = level, np.exp(-np.exp(log_rates)[:, None] * (hours - hours[0]))
+        mean_ppm, means = level.mean(), self._shapes.mean(axis=1)
+        shapes, centred = self._shapes - means[:, None], level - mean_ppm
+        spread = np.einsum("ij,ij->i", shapes, shapes)
+        heights = shapes @ centred / spread
+        self.misfit: Floats = centred @ centred - heights**2 * spread
+        self.asymptote: Floats = mean_ppm - heights * means
         self.leverage: Floats = 1 / len(level) + means**2 / spread
 
-    def residuals(self, row: int) -> Floats:
-        residuals: Floats = self._level - self._heights[row] * self._shapes[row]
-        return residuals
+    def best(self, pinned: Baseline | None) -> tuple[int, Floats]:
+        """The row that fits best, with its asymptote free or else near the baseline, and its residuals."""
+        ends = self.asymptote
+        if pinned:
+            ends = ends.clip(pinned.ppm - 2 * pinned.sd_ppm, pinned.ppm + 2 * pinned.sd_ppm)
+        row = int((self.misfit + (ends - self.asymptote) ** 2 / self.leverage).argmin())
+        return row, _fit_height(self._shapes[row], self._level - ends[row])[1]
+
+
+def _fit_height(shape: Floats, excess: Floats) -> tuple[float, Floats]:
+    height = float(shape @ excess / (shape @ shape))
+    return height, excess - height * shape
 
 
 def _between(grid: Floats, first: int, last: int) -> Floats:

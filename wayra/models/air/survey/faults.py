@@ -6,8 +6,8 @@ from wayra.core.findings import Fault, FaultKind
 from wayra.core.messages import Message
 from wayra.core.series import Floats, Series
 from wayra.core.times import HOUR_S, MINUTE_S, Span
-from wayra.models.air.survey.arrays import joined, median, runs
-from wayra.models.air.survey.trace import LOWEST_READING_PPM, Trace
+from wayra.models.air.survey.arrays import joined, runs
+from wayra.models.air.survey.trace import LOWEST_READING_PPM
 
 _LOWEST_RAIL_PPM = 2000
 _FEWEST_STUCK_READINGS = 10
@@ -16,9 +16,6 @@ _STUCK_S = 6 * HOUR_S
 # Coarse sensors, and those that clamp at 400 ppm, rightly repeat one value through an empty weekend.
 _STUCK_NEAR_OUTDOORS_S = 24 * HOUR_S
 _NEAR_OUTDOORS_PPM = 520.0
-
-_LEAST_STEP_PPM = 50.0
-_STEP_SIDE_S = 30 * MINUTE_S
 
 
 def impossible_readings(series: Series, sensor_id: str) -> list[Fault]:
@@ -67,30 +64,3 @@ def _patience_s(lead_in_ppm: Floats) -> float:
         np.count_nonzero(changes[1:] * changes[:-1] < 0) >= 4 or np.count_nonzero(np.abs(changes) > 3) >= 18
     )
     return _STUCK_AFTER_NOISE_S if lively else _STUCK_S
-
-
-def calibration_steps(trace: Trace, sensor_id: str) -> list[Fault]:
-    """Jumps from one steady level to another between two readings, which air cannot make.
-
-    Readings over five minutes apart show none: a well-aired room does change that fast.
-    """
-    side = max(int(_STEP_SIDE_S / trace.step_s), 6)
-    jumps = np.diff(trace.ppm, prepend=trace.ppm[:1])
-    sudden = np.abs(jumps) > max(0.5 * _LEAST_STEP_PPM, 5 * trace.noise_ppm)
-    sudden &= np.diff(trace.time_s, prepend=0) <= 5.5 * MINUTE_S
-    faults, resume = [], side
-    for at in np.flatnonzero(sudden[: max(len(trace) - side, 0)]).tolist():
-        if at < resume or abs(trace.ppm[at + side - 1] - trace.ppm[at - side]) < 0.6 * _LEAST_STEP_PPM:
-            continue
-        # The point at the jump is skipped, as its bin may hold readings from both sides.
-        before, after = trace.ppm[at - side : at], trace.ppm[at + 1 : at + side]
-        step_ppm = median(after) - median(before)
-        allowed_ppm = 1.8 * trace.noise_ppm + 0.02 * abs(step_ppm)
-        whole = abs(after[0] - before[-1]) > 0.8 * abs(step_ppm)
-        if abs(step_ppm) >= _LEAST_STEP_PPM and whole and max(before.std(), after.std()) < allowed_ppm:
-            message = Message("survey.calibration_step", sensor=sensor_id, ppm=step_ppm)
-            faults.append(
-                Fault(kind=FaultKind.CALIBRATION_STEP, span=trace.span(at - 1, at + 1), message=message)
-            )
-            resume = at + side
-    return faults

@@ -11,7 +11,7 @@ from wayra.core.times import HOUR_S, MINUTE_S, Span
 from wayra.core.units import PPM
 from wayra.models.air.survey.arrays import Z_95, overlap_s
 from wayra.models.air.survey.contract import Gathering
-from wayra.models.air.survey.exponential import fit_exponential, toward_anything
+from wayra.models.air.survey.exponential import fit_exponential
 from wayra.models.air.survey.pooling import agree, pooled, widened
 from wayra.models.air.survey.trace import Trace
 
@@ -39,11 +39,9 @@ def bend_rate(trace: Trace, span: Span, lag_s: float) -> Estimate | None:
     if rise_ppm < max(2 * _LEAST_EXCESS_PPM, 10 * trace.noise_ppm):
         return None
     rows = slice(first, last + 1)
-    curve = fit_exponential(
-        trace.time_s[rows], trace.ppm[rows], noise_ppm=trace.noise_ppm, prior=toward_anything
-    )
+    curve = fit_exponential(trace.time_s[rows], trace.ppm[rows], noise_ppm=trace.noise_ppm, toward=None)
     rate = curve.rate_per_h
-    if curve.misfit_ppm > _BEND_MISFIT_SHARE * rise_ppm or rate.high > 5 * rate.low:
+    if curve.misfit_ppm(trace.slow_noise_ppm) > _BEND_MISFIT_SHARE * rise_ppm or rate.high > 5 * rate.low:
         return None
     return widened(rate, below=Z_95 * _BEND_SD, above=Z_95 * _BEND_SD)
 

@@ -7,7 +7,7 @@ import numpy as np
 from wayra.core.findings import Baseline
 from wayra.core.times import MINUTE_S, Span
 from wayra.models.air.survey.arrays import joined
-from wayra.models.air.survey.decays import Fall
+from wayra.models.air.survey.falls import Fall
 from wayra.models.air.survey.swings import Swing
 from wayra.models.air.survey.trace import Trace
 
@@ -17,6 +17,11 @@ _LEAST_EXCESS_PPM = 80.0
 _SHORTEST_BREAK_S = 5 * MINUTE_S
 # A fall that ends this low was the room emptying, whatever its shape said.
 _EMPTIED_SHARE = 0.15
+
+
+def busy_level_ppm(baseline: Baseline) -> float:
+    """A higher reading means that people are in the room, or have been."""
+    return baseline.ppm + _LEAST_EXCESS_PPM + baseline.sd_ppm
 
 
 def find_onset(trace: Trace, rise: Swing) -> int:
@@ -36,7 +41,7 @@ def find_occupied(
     trace: Trace, swings: Sequence[Swing], falls: Mapping[Swing, Fall], baseline: Baseline
 ) -> list[Span]:
     level, whole = trace.smooth_ppm, trace.span(0, len(trace) - 1)
-    busy_ppm = baseline.ppm + _LEAST_EXCESS_PPM + (0 if baseline.measured else baseline.sd_ppm)
+    busy_ppm = busy_level_ppm(baseline)
     spans = []
     since_s = whole.start_s if level[0] > busy_ppm else None
     for swing in swings:
@@ -61,11 +66,10 @@ def _emptied_s(trace: Trace, swing: Swing, fall: Fall, baseline: Baseline, busy_
     for descent in reversed(fall.descents):
         # The tail of a real decay is slower than its head, so the head seems to aim a little high.
         nearly = descent.end_ppm - baseline.ppm < _EMPTIED_SHARE * top_ppm
-        if descent.people_stay and not (nearly and (cleared or left_s)):
-            if left_s:
-                break
-        elif descent.clear or not left_s:
+        if not descent.people_stay or (nearly and (cleared or left_s)):
             left_s = descent.start_s
+        elif left_s:
+            break
     if left_s is None and cleared:
         level = trace.smooth_ppm[swing.first : swing.last + 1]
         return float(trace.time_s[swing.first + int(np.argmax(level <= busy_ppm))])

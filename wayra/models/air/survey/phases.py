@@ -4,31 +4,39 @@ Integrating dx/dt = s − k·x gives x = x₀ + s·t − k·∫x dt, which is li
 therefore give the best fit of every stretch at once, and dynamic programming picks the cuts.
 """
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from wayra.core.series import Floats
-from wayra.core.times import HOUR_S
+from wayra.core.times import HOUR_S, MINUTE_S
 from wayra.models.air.survey.arrays import Indices
 from wayra.models.air.survey.trace import Trace, noise_ppm
 
 _KNOTS = 36
+_NEAR_BASELINE_PPM = 20.0
+_SLOWEST_PER_H = 0.02
 # A cut must remove this many variances of the noise, and a misfit of this share of the fall besides.
 _CUT_VARIANCES = 40.0
 _CUT_MISFIT = 0.008
+_COARSENESS = (1, 8, 64)
+# Slow noise repeats itself for about this long, so its points are not independent.
+_MEMORY_S = 3 * MINUTE_S
 
 
 @dataclass(frozen=True)
 class Phase:
-    """Indices into the trace, and a rough rate, which is 0 where the curve does not level off."""
+    """Indices into the trace, and a rough rate."""
 
     first: int
     last: int
     rate_per_h: float
 
 
-def find_phases(trace: Trace, first: int, last: int, baseline_ppm: float) -> list[Phase]:
+def find_phases(trace: Trace, first: int, last: int, baseline_ppm: float) -> Iterator[list[Phase]]:
+    """The best way to cut the fall, and then ever coarser ones, for a fall too ragged for the first."""
     rows = slice(first, last + 1)
     hours = (trace.time_s[rows] - trace.time_s[first]) / HOUR_S
     excess = trace.ppm[rows] - baseline_ppm
@@ -39,8 +47,22 @@ def find_phases(trace: Trace, first: int, last: int, baseline_ppm: float) -> lis
     misfit, rates = _fit_all_stretches(hours, excess, knots)
     moving = int(np.count_nonzero((progress > 0.05) & (progress < 0.95)))
     noise = max(trace.noise_ppm, noise_ppm(excess) if len(excess) > 30 else 0)
-    cuts = _best_cuts(misfit, _CUT_VARIANCES * noise**2 + max(moving, 3) * (_CUT_MISFIT * fall_ppm) ** 2)
-    return [Phase(first + int(knots[a]), first + int(knots[b]) - 1, float(rates[a, b])) for a, b in cuts]
+    slow = max(trace.slow_noise_ppm**2 - noise**2, 0) * max(min(_MEMORY_S / trace.step_s, moving / 4), 1)
+    penalty = _CUT_VARIANCES * (noise**2 + slow / 2) + max(moving, 3) * (_CUT_MISFIT * fall_ppm) ** 2
+
+    def phase(start: int, stop: int) -> Phase:
+        a, b = int(knots[start]), int(knots[stop]) - 1
+        # Where the curve shows no bend, its two ends still give the rate of an empty room.
+        ends_ppm = np.maximum(trace.smooth_ppm[[first + a, first + b]] - baseline_ppm, _NEAR_BASELINE_PPM)
+        direct = math.log(ends_ppm[0] / ends_ppm[1]) / max(hours[b] - hours[a], trace.step_s / HOUR_S)
+        return Phase(first + a, first + b, float(max(rates[start, stop], direct, _SLOWEST_PER_H)))
+
+    previous: list[tuple[int, int]] = []
+    for coarseness in _COARSENESS:
+        cuts = _best_cuts(misfit, penalty * coarseness)
+        if cuts != previous:
+            yield [phase(*cut) for cut in cuts]
+        previous = cuts
 
 
 def _knots(progress: Floats) -> Indices:

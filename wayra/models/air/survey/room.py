@@ -1,6 +1,5 @@
 """The survey itself: check each sensor, read the room through each, and put the results together."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,11 +8,12 @@ from wayra.core.times import Span
 from wayra.core.units import SEA_LEVEL_HPA
 from wayra.models.air.survey.arrays import inside, joined, overlap_s, without
 from wayra.models.air.survey.baseline import baseline_faults, choose_baseline, find_floor
+from wayra.models.air.survey.calibration import calibration_steps, realigned_ppm
 from wayra.models.air.survey.combine import Cleaned, combine_cleaned, disagreements
 from wayra.models.air.survey.contract import RoomFacts, SensorLog, Survey
 from wayra.models.air.survey.corner import sensor_lag_s
 from wayra.models.air.survey.evidence import gather_evidence
-from wayra.models.air.survey.faults import calibration_steps, frozen_readings, impossible_readings
+from wayra.models.air.survey.faults import frozen_readings, impossible_readings
 from wayra.models.air.survey.pooling import merge_sensors
 from wayra.models.air.survey.trace import Trace
 
@@ -24,8 +24,8 @@ def survey_room(logs: Sequence[SensorLog], facts: RoomFacts, day: Span) -> Surve
     Baselines are for `day`; spans, estimates and faults cover the whole of the logs.
     """
     sensors = [Cleaned.of(log) for log in logs]
-    traces = [sensor.trace for sensor in sensors]
-    checked = [_check_sensor(sensor, facts, day) for sensor in sensors]
+    checks = [_check_sensor(sensor, facts, day) for sensor in sensors]
+    checked, traces = [found for found, _ in checks], [trace for _, trace in checks]
     evidence = [gather_evidence(trace, found, facts) for trace, found in zip(traces, checked, strict=True)]
     findings = tuple(
         replace(
@@ -50,41 +50,25 @@ def survey_room(logs: Sequence[SensorLog], facts: RoomFacts, day: Span) -> Surve
     )
 
 
-def _check_sensor(sensor: Cleaned, facts: RoomFacts, day: Span) -> SensorFindings:
+def _check_sensor(sensor: Cleaned, facts: RoomFacts, day: Span) -> tuple[SensorFindings, Trace]:
+    """Its findings so far, and its trace without the steps of self-calibration."""
     log, trace = sensor.log, sensor.trace
+    steps = calibration_steps(trace, log.sensor_id)
+    trace = replace(trace, ppm=realigned_ppm(trace.time_s, trace.ppm, trace, steps))
     faults = [*impossible_readings(log.series, log.sensor_id), *frozen_readings(log.series, log.sensor_id)]
-    working = trace[~inside(trace.time_s, _spans(faults, FaultKind.STUCK))]
-    steps = calibration_steps(working, log.sensor_id)
-    calibrated = _calibration_of(day, working, steps)
-    floor = find_floor(calibrated)
-    stepped = any(step.span.start_s <= calibrated.time_s[0] for step in steps)
-    baseline = choose_baseline(floor, log, facts, stepped=stepped)
-    for step in steps:
-        if day.overlaps(step.span):  # one baseline cannot be right on both sides
-            before_ppm, after_ppm = (
-                working.ppm[working.index(s)] for s in (step.span.start_s, step.span.end_s)
-            )
-            baseline = replace(baseline, sd_ppm=math.hypot(baseline.sd_ppm, (after_ppm - before_ppm) / 2))
-    if len(calibrated):
-        seen = calibrated.span(0, len(calibrated) - 1)
-        if overlap_s(seen, day):
-            seen = Span(max(seen.start_s, day.start_s), min(seen.end_s, day.end_s))
-        faults += baseline_faults(floor, log, facts, seen)
-    return SensorFindings(
+    floor = find_floor(trace[~inside(trace.time_s, _spans(faults, FaultKind.STUCK))], facts.outdoor_ppm)
+    if floor:
+        heard = trace.span(0, len(trace) - 1)
+        today = Span(max(heard.start_s, day.start_s), min(heard.end_s, day.end_s))
+        faults += baseline_faults(floor, log, facts, today if today.duration_s > 0 else heard)
+    findings = SensorFindings(
         sensor_id=log.sensor_id,
-        baseline=baseline,
+        baseline=choose_baseline(floor, log, facts, stepped=bool(steps)),
         floor=floor,
         gain=SEA_LEVEL_HPA / facts.pressure_hpa if log.compensated is False else 1.0,
         faults=(*faults, *steps),
     )
-
-
-def _calibration_of(day: Span, trace: Trace, steps: Sequence[Fault]) -> Trace:
-    """The readings between self-calibrations that cover most of the day."""
-    if not steps:
-        return trace
-    between = without([trace.span(0, len(trace) - 1)], (step.span for step in steps))
-    return trace[inside(trace.time_s, [max(between, key=lambda span: overlap_s(span, day))])]
+    return findings, trace
 
 
 def _spans(faults: Sequence[Fault], kind: FaultKind) -> list[Span]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from wayra.models.air.survey.trace import Trace
 
-LEAST_SWING_PPM = 60.0
+_LEAST_SWING_PPM = 60.0
 # What a steady crowd emits wanders by several per cent, and its level with it.
 _LEAST_SWING_SHARE = 0.12
 
@@ -26,7 +26,7 @@ def find_swings(trace: Trace, baseline_ppm: float) -> list[Swing]:
     if len(trace) < 2:
         return []
     level = trace.smooth_ppm
-    least_ppm = max(LEAST_SWING_PPM, 7 * trace.smooth_noise_ppm)
+    least_ppm = max(_LEAST_SWING_PPM, 7 * trace.smooth_noise_ppm)
     # On this scale a swing is one unit: a fixed amount near the baseline, a share of the excess above it.
     knee_ppm = least_ppm / _LEAST_SWING_SHARE
     relative = (level - baseline_ppm) / knee_ppm

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -11,6 +12,7 @@ import numpy as np
 from wayra.core.series import Floats, Series
 from wayra.core.times import MINUTE_S, Span
 from wayra.models.air.survey.arrays import Indices, Mask, median, moving_mean
+from wayra.models.air.survey.spikes import find_spikes
 
 # Several bins still fit in one air change at 40 ACH, which takes 90 s.
 BIN_S = 20.0
@@ -20,21 +22,28 @@ LOWEST_READING_PPM = 150.0
 LONGEST_GAP_S = 45 * MINUTE_S
 
 _LEAST_NOISE_PPM = 1.0
+_TYPICAL_NOISE_PPM = 10.0
+# More than this, in a sparse log, is the room changing between readings.
+_MOST_NOISE_PPM = 40.0
 _SMOOTH_NOISE_PPM = 4.0
 _LONGEST_SMOOTHING_S = 5 * MINUTE_S
-_LONGEST_SPIKE_S = 5 * MINUTE_S
-_LEAST_SPIKE_PPM = 40.0
+_SLOW_NOISE_S = 4 * MINUTE_S
+# A brief dip below this is the sensor's doing, not the air's.
 _DROPOUT_PPM = 350.0
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """`last_s` is the time of the newest reading, which the mean time of its bin may precede."""
+    """`noise_ppm` is the scatter between neighbours, `slow_noise_ppm` that between points minutes apart.
+
+    `last_s` is the time of the newest reading, which the mean time of its bin may precede.
+    """
 
     time_s: Floats
     ppm: Floats
     step_s: float
     noise_ppm: float
+    slow_noise_ppm: float
     last_s: float
 
     def __len__(self) -> int:
@@ -54,6 +63,9 @@ class Trace:
         """Of the first point at or after that time, or else of the last."""
         return min(int(self.time_s.searchsorted(time_s)), len(self) - 1)
 
+    def fall_ppm(self, first: int, last: int) -> float:
+        return float(self.smooth_ppm[first] - self.smooth_ppm[last])
+
     def unbroken(self) -> list[Trace]:
         """The stretches between long gaps."""
         breaks = np.flatnonzero(np.diff(self.time_s) > max(LONGEST_GAP_S, 2.5 * self.step_s)) + 1
@@ -70,8 +82,9 @@ class Trace:
 
     @property
     def smooth_noise_ppm(self) -> float:
-        """A sensor's errors are correlated, so they shrink more slowly than the square root."""
-        return float(self.noise_ppm / (2 * self.half_width + 1) ** 0.3)
+        """Smoothing shrinks the quick part of the noise and leaves the slow part."""
+        quick = self.noise_ppm**2 * (1 - (2 * self.half_width + 1) ** -0.6)
+        return math.sqrt(self.slow_noise_ppm**2 - quick)
 
 
 def make_trace(series: Series) -> tuple[Trace, Mask]:
@@ -79,55 +92,40 @@ def make_trace(series: Series) -> tuple[Trace, Mask]:
     left_out = ~(series.co2_ppm >= LOWEST_READING_PPM)
     time_s, ppm = series.time_s[~left_out], series.co2_ppm[~left_out]
     if not len(time_s):
-        return Trace(time_s, ppm, BIN_S, _LEAST_NOISE_PPM, 0.0), left_out
+        return Trace(time_s, ppm, BIN_S, _LEAST_NOISE_PPM, _LEAST_NOISE_PPM, 0.0), left_out
     starts = _bin_starts(time_s)
     counts = np.diff(starts, append=len(time_s))
     bin_s = time_s[0] + np.add.reduceat(time_s - time_s[0], starts) / counts
     bin_ppm = np.add.reduceat(ppm, starts) / counts
     step_s = median(np.diff(bin_s)) if len(bin_s) > 1 else BIN_S
-    trace = Trace(bin_s, bin_ppm, step_s, noise_ppm(bin_ppm), float(time_s[-1]))
-    spikes = _spikes(trace, bin_ppm)
+    noise = noise_ppm(bin_ppm)
+    spikes = find_spikes(bin_s, bin_ppm, step_s=step_s, noise_ppm=noise)
     if bin_ppm.min() < _DROPOUT_PPM:
-        spikes |= _spikes(trace, -bin_ppm) & (bin_ppm < _DROPOUT_PPM)
+        spikes |= find_spikes(bin_s, -bin_ppm, step_s=step_s, noise_ppm=noise) & (bin_ppm < _DROPOUT_PPM)
     left_out[~left_out] = np.repeat(spikes, counts)
-    return trace[~spikes], left_out
+    slow_noise = max(noise, _slow_noise_ppm(bin_ppm[~spikes], step_s))
+    return Trace(bin_s[~spikes], bin_ppm[~spikes], step_s, noise, slow_noise, float(time_s[-1])), left_out
 
 
 def noise_ppm(ppm: Floats) -> float:
     """The scatter from one value to the next, from second differences, which a smooth curve hardly has."""
     if len(ppm) < 8:
-        return 10.0  # typical of NDIR sensors; so few values cannot show their own
+        return _TYPICAL_NOISE_PPM
     # The mean of the smallest 80 %, unlike a median, survives a logger that repeats each value.
     bends = np.sort(np.abs(np.diff(ppm, 2)))
-    return max(float(bends[: int(0.8 * len(bends))].mean()) / (0.559 * 6**0.5), _LEAST_NOISE_PPM)
+    noise = float(bends[: int(0.8 * len(bends))].mean()) / (0.559 * math.sqrt(6))
+    return min(max(noise, _LEAST_NOISE_PPM), _MOST_NOISE_PPM)
+
+
+def _slow_noise_ppm(ppm: Floats, step_s: float) -> float:
+    """Over minutes the room's own curves show too, so only the calmest 40 % of the bends count."""
+    apart = round(_SLOW_NOISE_S / step_s)
+    if apart < 2 or len(ppm) < 6 * apart:
+        return 0.0
+    bends = np.sort(np.abs(ppm[2 * apart :] - 2 * ppm[apart:-apart] + ppm[: -2 * apart]))
+    return min(float(bends[int(0.4 * len(bends))]) / (0.524 * math.sqrt(6)), 1.5 * _TYPICAL_NOISE_PPM)
 
 
 def _bin_starts(time_s: Floats) -> Indices:
     # Bins are fixed to the clock, so that overlapping windows share them.
     return np.flatnonzero(np.diff(time_s // BIN_S, prepend=-np.inf))
-
-
-def _spikes(trace: Trace, ppm: Floats) -> Mask:
-    """A spike jumps off the trend and is back on it within minutes. A room that fills does not come back."""
-    spikes = np.zeros(len(ppm), bool)
-    if len(ppm) < 3:
-        return spikes
-    time_s, gaps_s = trace.time_s, np.diff(trace.time_s)
-    slopes = np.diff(ppm) / gaps_s
-    past = np.concatenate((np.zeros(3), slopes[:-1]))
-    a, b, c = past[:-2], past[1:-1], past[2:]
-    trend = np.maximum(np.minimum(a, b), np.minimum(np.maximum(a, b), c))  # median of the last three
-    least_ppm = max(_LEAST_SPIKE_PPM, 6 * trace.noise_ppm)
-    jumps = ((slopes - trend) * gaps_s > least_ppm) & (slopes > 0)
-    for before in np.flatnonzero(jumps).tolist():
-        if spikes[before]:
-            continue
-        ahead = slice(before + 1, before + 3 + int(_LONGEST_SPIKE_S / trace.step_s))
-        above = ppm[ahead] - ppm[before] - trend[before] * (time_s[ahead] - time_s[before])
-        height = np.maximum.accumulate(above)
-        dropped = np.maximum.accumulate(ppm[ahead]) - ppm[ahead]
-        back = np.flatnonzero((above < 0.2 * height + trace.noise_ppm) & (dropped > 0.3 * height))
-        if len(back) and time_s[before + back[0]] - time_s[before + 1] <= 1.1 * _LONGEST_SPIKE_S:
-            tail = above[back[0]] > 2 * trace.noise_ppm and before + back[0] + 2 < len(ppm)
-            spikes[before + 1 : before + 1 + back[0] + tail] = True
-    return spikes

@@ -1,0 +1,72 @@
+"""The steps by which a sensor calibrates itself: from one steady level to another between two readings."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from wayra.core.findings import Fault, FaultKind
+from wayra.core.messages import Message
+from wayra.core.series import Floats
+from wayra.core.times import MINUTE_S
+from wayra.models.air.survey.arrays import median
+from wayra.models.air.survey.trace import Trace
+
+_LEAST_STEP_PPM = 50.0
+# Larger jumps are more likely a sensor carried to another room, and must not be explained away.
+_LARGEST_DROP_PPM = 700.0
+_LARGEST_LIFT_PPM = 200.0
+# A level above this may be people, so only steps below it are undone, or believed when upward.
+_EMPTY_ROOM_PPM = 700.0
+_STEADY_S = 30 * MINUTE_S
+# In a longer time between readings, a well-aired room does change that much.
+_LONGEST_JUMP_S = 5.5 * MINUTE_S
+
+
+def calibration_steps(trace: Trace, sensor_id: str) -> list[Fault]:
+    side = _side_points(trace)
+    jumps = np.diff(trace.ppm, prepend=trace.ppm[:1])
+    sudden = np.abs(jumps) > max(0.5 * _LEAST_STEP_PPM, 5 * trace.noise_ppm)
+    sudden &= np.diff(trace.time_s, prepend=0) <= min(_LONGEST_JUMP_S, 1.6 * trace.step_s)
+    faults, resume = [], side
+    for at in np.flatnonzero(sudden[: max(len(trace) - side, 0)]).tolist():
+        if at >= resume and (step_ppm := _step_ppm(trace, at, side)):
+            message = Message("survey.calibration_step", sensor=sensor_id, ppm=step_ppm)
+            faults.append(
+                Fault(kind=FaultKind.CALIBRATION_STEP, span=trace.span(at - 1, at + 1), message=message)
+            )
+            resume = at + side
+    return faults
+
+
+def _side_points(trace: Trace) -> int:
+    return max(int(_STEADY_S / trace.step_s), 6)
+
+
+def _step_ppm(trace: Trace, at: int, side: int) -> float | None:
+    # The point at the jump is skipped, as its bin may hold readings from both sides.
+    before, after = trace.ppm[at - side : at], trace.ppm[at + 1 : at + side]
+    if abs(after[-1] - before[0]) < 0.6 * _LEAST_STEP_PPM:
+        return None
+    after_ppm = median(after)
+    step_ppm = after_ppm - median(before)
+    plausible = -_LARGEST_DROP_PPM <= step_ppm <= (_LARGEST_LIFT_PPM if after_ppm < _EMPTY_ROOM_PPM else 0)
+    large = abs(step_ppm) >= max(_LEAST_STEP_PPM, 6 * trace.slow_noise_ppm)
+    at_once = abs(after[0] - before[-1] - step_ppm) < 4 * trace.noise_ppm + 0.05 * abs(step_ppm)
+    steady = max(before.std(), after.std()) < 1.8 * trace.slow_noise_ppm + 0.02 * abs(step_ppm)
+    return step_ppm if plausible and large and at_once and steady else None
+
+
+def realigned_ppm(time_s: Floats, ppm: Floats, trace: Trace, faults: Iterable[Fault]) -> Floats:
+    """The readings as the sensor would give them since its last step, so that one baseline serves all."""
+    side = _side_points(trace)
+    for fault in faults:
+        if fault.kind is not FaultKind.CALIBRATION_STEP:
+            continue
+        at = trace.index(fault.span.start_s) + 1
+        if (
+            side <= at <= len(trace) - side
+            and (before_ppm := median(trace.ppm[at - side : at])) < _EMPTY_ROOM_PPM
+        ):
+            step_ppm = median(trace.ppm[at + 1 : at + side]) - before_ppm
+            ppm = np.where(time_s < trace.time_s[at], ppm + step_ppm, ppm)
+    return ppm
