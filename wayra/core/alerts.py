@@ -32,8 +32,11 @@ class Watch:
 
     kind: AlertKind
     time_s: float
-    crossed_s: float | None = None  # over the threshold since then, but not yet for the hold time
+    over: bool = False  # the last value was at or past the threshold
+    crossed_s: float | None = None  # when it first was, since last being clear
+    over_for_s: float = 0.0  # how long in all since then
     episode: Episode | None = None  # still open
+    clear_since_s: float | None = None  # the open episode has been past the clearing level since then
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -36,6 +36,7 @@ class Inputs:
     deposition_per_h: float
     co2_m3h: float  # of one person, at the room's pressure and temperature
     pressure_hpa: float
+    infectors: float = 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +50,8 @@ class Exposure:
     span: Span
     probability: Estimate
     emission_range: tuple[float, float]
-    dose_quanta: float
+    dose_quanta: Estimate
+    quanta_m3: float  # in the air at the end
     inputs: Inputs  # as they stood at the end
     under_way: bool
 
@@ -89,6 +91,7 @@ class Snapshot:
     """A room as of its newest reading. `exposure` is the stay under way, or else the last one."""
 
     time_s: float
+    assessed_s: float  # the newest reading when baselines, ventilation and occupancy were last worked out
     co2_ppm: float
     trend_ppm_per_h: float | None
     temperature_c: float | None
@@ -99,7 +102,6 @@ class Snapshot:
     exposure: Exposure | None
     outlook: Outlook | None  # None while the room is empty
     watches: tuple[Watch, ...]
-    quanta_m3: Estimate | None = None  # in the air now: where the next reading's dose starts from
 
 
 @dataclass(frozen=True, kw_only=True)

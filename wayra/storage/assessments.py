@@ -24,7 +24,7 @@ _SAVE_SNAPSHOT = update(t.snapshots).where(_OF_ROOM)
 
 def revisions(connection: Connection, room_keys: Collection[int]) -> dict[int, int]:
     query = select(t.snapshots.c.room_key, t.snapshots.c.revision).where(
-        t.snapshots.c.room_key.in_(room_keys)
+        t.snapshots.c.room_key.in_(list(room_keys))
     )
     return {row.room_key: row.revision for row in connection.execute(query)}
 
@@ -32,6 +32,11 @@ def revisions(connection: Connection, room_keys: Collection[int]) -> dict[int, i
 def claim(connection: Connection, room_key: int, revision: int) -> bool:
     """Takes the right to write a room's results. False if another engine has done so since `revision`."""
     return connection.execute(_CLAIM, {"room": room_key, "seen": revision}).rowcount == 1
+
+
+def hold_room(connection: Connection, room_key: int) -> None:
+    """Keeps other engines from writing the room until this transaction ends."""
+    connection.execute(select(t.snapshots.c.revision).where(_OF_ROOM).with_for_update(), {"room": room_key})
 
 
 def save_snapshot(connection: Connection, room_key: int, snapshot: Snapshot | None) -> None:
@@ -42,7 +47,7 @@ def load_snapshots(connection: Connection, room_keys: Collection[int] | None = N
     """By room key. A room that has no readings has none."""
     query = select(t.snapshots).where(t.snapshots.c.snapshot.is_not(None))
     if room_keys is not None:
-        query = query.where(t.snapshots.c.room_key.in_(room_keys))
+        query = query.where(t.snapshots.c.room_key.in_(list(room_keys)))
     return {row.room_key: from_json(Snapshot, row.snapshot) for row in connection.execute(query)}
 
 

@@ -1,6 +1,7 @@
 """Rooms, their dated changes, and what staff report about them."""
 
 import math
+from collections.abc import Collection
 
 from sqlalchemy import Connection, delete, func, select, update
 
@@ -20,6 +21,11 @@ def list_rooms(connection: Connection) -> list[RoomRecord]:
     """In the order in which they were added."""
     rows = connection.execute(_IN_USE.order_by(t.rooms.c.key))
     return [RoomRecord(row.key, from_json(Room, row.definition), Origin(row.origin)) for row in rows]
+
+
+def rooms_by_key(connection: Connection, room_keys: Collection[int]) -> dict[int, Room]:
+    rows = connection.execute(select(t.rooms).where(t.rooms.c.key.in_(list(room_keys))))
+    return {row.key: from_json(Room, row.definition) for row in rows}
 
 
 def find_room(connection: Connection, room_id: str) -> RoomRecord:

@@ -1,4 +1,4 @@
-"""What to do about a room: how long it can go on, how long to air it, and what would bring it within its limit."""
+"""What to do about a room: how long it can go on, how long to air it, and what would meet its limit."""
 
 import math
 from collections.abc import Callable
@@ -36,16 +36,22 @@ def minutes_to_budget(scene: Scene, *, budget: float, dose_so_far: float = 0.0) 
 
 
 def airing(
-    *, co2_ppm: float, wanted_ppm: float, outdoor_ppm: float, source_ppm_per_h: float, ach: float
+    *,
+    co2_ppm: float,
+    wanted_ppm: float,
+    outdoor_ppm: float,
+    source_ppm_per_h: float,
+    ach: float,
+    remainder: float = _AIRING_REMAINDER,
 ) -> tuple[float, float] | None:
-    """Minutes at this ventilation, with everyone inside, and the level then reached.
+    """Minutes at this ventilation, while the source goes on, and the level then reached.
 
     The level is `wanted_ppm`, or as near to it as is worth waiting for. None if airing would gain nothing.
     """
     steady_ppm = outdoor_ppm + source_ppm_per_h / ach
     if co2_ppm <= wanted_ppm or co2_ppm - steady_ppm < _WORTHWHILE_PPM:
         return None
-    target_ppm = max(wanted_ppm, steady_ppm + _AIRING_REMAINDER * (co2_ppm - steady_ppm))
+    target_ppm = max(wanted_ppm, steady_ppm + remainder * (co2_ppm - steady_ppm))
     return 60 * math.log((co2_ppm - steady_ppm) / (target_ppm - steady_ppm)) / ach, target_ppm
 
 

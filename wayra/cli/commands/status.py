@@ -1,0 +1,70 @@
+"""`wayra status`."""
+
+import time
+
+from wayra.cli.options import DEFAULT_CONFIG, SITE, AsJson, Config
+from wayra.cli.output import print_json, print_table, warn
+from wayra.core.messages import Message
+from wayra.core.settings import load_settings
+from wayra.core.wording import duration, name_of, odds
+from wayra.engine.context import Site
+from wayra.engine.status import WORST_FIRST, RoomStatus, site_status
+from wayra.engine.status_json import room_json
+from wayra.storage.declared import open_site
+from wayra.storage.sensors import list_sensors
+
+PANEL = SITE
+
+_COLUMNS = ("room", "level", "co2", "age", "air_changes", "risk", "action")
+_BLANK = "–"
+
+
+def command(config: Config = DEFAULT_CONFIG, as_json: AsJson = False) -> None:
+    """Every room's level, CO2, ventilation, risk and alerts."""
+    settings = load_settings(config)
+    with open_site(settings).read() as connection:
+        now_s = time.time()
+        rooms = site_status(connection, Site.of(settings.site), now_s)
+        unassigned = [record.sensor.id for record in list_sensors(connection) if record.sensor.room is None]
+    if as_json:
+        print_json({"rooms": [room_json(room) for room in rooms], "unassigned_sensors": unassigned})
+        return
+    if rooms:
+        rooms.sort(key=lambda room: WORST_FIRST.index(room.level))
+        print_table(
+            [Message(f"commands.heading_{name}") for name in _COLUMNS], [_row(room, now_s) for room in rooms]
+        )
+        print(Message("commands.status_legend"))
+    else:
+        print(Message("commands.no_rooms"))
+    for room in rooms:
+        for alert in room.alerts:
+            print(
+                Message(
+                    "commands.alert",
+                    room=room.room.label,
+                    kind=name_of(alert.kind),
+                    age=duration(now_s - alert.since_s),
+                )
+            )
+        for fault in room.faults:
+            warn(Message("commands.dated", when=room.room.label, text=fault.message))
+    if unassigned:
+        warn(Message("commands.unassigned", sensors=", ".join(unassigned)))
+
+
+def _row(status: RoomStatus, now_s: float) -> list[object]:
+    name = Message("commands.simulated", name=status.room.label) if status.simulated else status.room.label
+    if (snapshot := status.snapshot) is None:
+        return [name, name_of(status.level), *[_BLANK] * 4, status.action]
+    risk = snapshot.exposure and odds(snapshot.exposure.probability.value)
+    ongoing = status.fresh and snapshot.outlook is not None
+    return [
+        name,
+        name_of(status.level),
+        f"{snapshot.co2_ppm:.0f}",
+        duration(now_s - snapshot.time_s),
+        Message("commands.figure", value=snapshot.ventilation.ach.value) if snapshot.ventilation else _BLANK,
+        (risk if ongoing else Message("commands.last_stay", risk=risk)) if risk else _BLANK,
+        status.action,
+    ]

@@ -1,0 +1,53 @@
+"""A risk and its inputs, for people at a terminal."""
+
+from wayra.core.assessment import Inputs
+from wayra.core.messages import Message
+from wayra.core.wording import odds, percent
+from wayra.engine.planning import Community
+
+
+def print_probability(probability: float, inputs: Inputs) -> None:
+    print(
+        Message(
+            "commands.probability",
+            count=inputs.infectors,
+            percent=percent(probability),
+            odds=odds(probability),
+        )
+    )
+
+
+def print_emission_range(emission_range: tuple[float, float]) -> None:
+    print(Message("commands.emission_range", low=percent(emission_range[0]), high=percent(emission_range[1])))
+
+
+def print_inputs(inputs: Inputs) -> None:
+    print(
+        Message(
+            "commands.inputs",
+            quanta=inputs.quanta_per_h,
+            breathing=inputs.breathing_m3h,
+            mask_in=inputs.mask_in,
+            mask_out=inputs.mask_out,
+            decay=inputs.decay_per_h,
+            deposition=inputs.deposition_per_h,
+        )
+    )
+
+
+def print_community(community: Community) -> None:
+    present, overall = percent(community.infector_present), percent(community.probability)
+    print(
+        Message(
+            "commands.community", prevalence=percent(community.prevalence), present=present, overall=overall
+        )
+    )
+
+
+def community_json(community: Community) -> dict[str, object]:
+    return {
+        "prevalence": community.prevalence,
+        "infector_present": community.infector_present,
+        "probability": community.probability,
+        "most_occupants": community.most_occupants,
+    }

@@ -1,0 +1,43 @@
+"""Figures in plain words, the same in the terminal, the monitor, reports and notifications."""
+
+from enum import StrEnum
+
+from wayra.core.messages import Message
+
+_RAREST = 10_000
+
+
+def odds(probability: float) -> Message:
+    """ "About 1 in 40", rounded so that it claims no more than is known."""
+    if probability >= 0.95:
+        return Message("words.nearly_certain")
+    if probability >= 0.28:  # here "1 in 2" and "1 in 3" are too coarse
+        return Message("words.in_ten", count=round(probability * 10))
+    if probability < 1 / _RAREST:
+        return Message("words.rarer_than", people=_RAREST)
+    people = 1 / probability
+    step = next(
+        step
+        for limit, step in ((12, 1), (50, 5), (100, 10), (500, 50), (1000, 100), (1e9, 1000))
+        if people < limit
+    )
+    return Message("words.one_in", people=round(people / step) * step)
+
+
+def percent(probability: float) -> Message:
+    """Two significant digits."""
+    if 0 < probability < 0.00001:
+        return Message("words.tiny_percent")
+    return Message("words.percent", value=float(f"{probability * 100:.2g}"))
+
+
+def duration(seconds: float) -> Message:
+    for unit_s, key in ((86400, "words.days"), (3600, "words.hours"), (60, "words.minutes")):
+        if seconds >= 2 * unit_s:
+            return Message(key, count=round(seconds / unit_s))
+    return Message("words.seconds", count=max(round(seconds), 0))
+
+
+def name_of(member: StrEnum) -> Message:
+    """The word for a level, a mask, a kind of room and so on."""
+    return Message(f"words.{type(member).__name__.lower()}_{member}")

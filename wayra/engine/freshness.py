@@ -1,0 +1,17 @@
+"""When a reading is too old to describe the room."""
+
+from wayra.core.assessment import Snapshot
+from wayra.core.thresholds import Limits
+from wayra.core.times import CLOCK_SLACK_S, HOUR_S
+
+_MISSED_READINGS = 2.5
+_LONGEST_ALLOWANCE_S = HOUR_S
+
+
+def allowed_silence_s(limits: Limits, interval_s: float | None) -> float:
+    """The room's setting, or longer for a sensor that only reports every quarter of an hour."""
+    return max(limits.silent_s, min(_MISSED_READINGS * (interval_s or 0), _LONGEST_ALLOWANCE_S))
+
+
+def is_fresh(snapshot: Snapshot, limits: Limits, now_s: float) -> bool:
+    return -CLOCK_SLACK_S <= now_s - snapshot.time_s <= allowed_silence_s(limits, snapshot.interval_s)

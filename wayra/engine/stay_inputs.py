@@ -1,0 +1,99 @@
+"""Choosing a stay's ventilation and head count from the best evidence that there is."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from wayra.core.assessment import Inputs
+from wayra.core.findings import Estimate, Method, Ventilation
+from wayra.core.kinds import KINDS
+from wayra.core.people import Source
+from wayra.core.room import Room
+from wayra.core.times import MINUTE_S, Span
+from wayra.engine.context import Overrides
+from wayra.engine.inputs import Climate, co2_per_person_m3h, make_inputs, typical
+from wayra.engine.situations import Situation
+from wayra.models.air.head_count import count_by_mass_balance
+from wayra.models.air.survey import RoomAir, current_ventilation
+
+# Stand-ins until a ventilation is measured. The risk from CO2 depends little on them.
+_ASSUMED_ACH = Estimate(1.5, 0.2, 12.0)
+_ASSUMED_VEHICLE_ACH = Estimate(6.0, 0.5, 30.0)
+_FOLLOWS_S = 30 * MINUTE_S
+_FEWEST_OCCUPANTS = 2.0  # one to infect, and one to be infected
+# A room's usual head count says little about today, and a booking is not an attendance list.
+_COUNT_DOUBT = {Source.DEFAULT: (0.5, 1.25), Source.SCHEDULE: (0.75, 1.1)}
+
+
+def stay_inputs(
+    stay: Span,
+    situations: Sequence[Situation],
+    air: RoomAir,
+    evidence: Sequence[Ventilation],
+    pressure_hpa: float,
+    overrides: Overrides,
+) -> list[tuple[float, Inputs]]:
+    """The inputs for each situation in a stay, with the time from which they hold."""
+    first, last = np.searchsorted(air.time_s, stay.start_s), np.searchsorted(air.time_s, stay.end_s, "right")
+    rows = slice(first, last)
+    climate = Climate(pressure_hpa, typical(air.temperature_c[rows]), typical(air.humidity_pct[rows]))
+    room = situations[-1].room
+    measured = _ventilation_during(stay, evidence)
+    ach = measured.ach if measured else _ASSUMED_VEHICLE_ACH if KINDS[room.kind].vehicle else _ASSUMED_ACH
+
+    balanced = None
+    if room.volume_m3 is not None and not all(map(_is_counted, situations)):
+        co2_m3h = co2_per_person_m3h(situations[-1].conditions, climate, overrides)
+        balanced = count_by_mass_balance(
+            air.time_s[rows], air.excess_ppm[rows], volume_m3=room.volume_m3, co2_m3h=co2_m3h, ach=ach
+        )
+
+    def inputs(situation: Situation) -> Inputs:
+        occupants, source = _head_count(situation, balanced)
+        return make_inputs(
+            situation.conditions,
+            climate,
+            overrides,
+            occupants=occupants,
+            occupants_source=source,
+            ach=ach,
+            ach_measured=measured is not None,
+        )
+
+    return [(max(situation.span.start_s, stay.start_s), inputs(situation)) for situation in situations]
+
+
+def _ventilation_during(stay: Span, evidence: Sequence[Ventilation]) -> Ventilation | None:
+    """The decay as the group left counts too, and failing all else whatever was measured later."""
+    following = (
+        found.span.end_s
+        for found in evidence
+        if found.span.overlaps(stay)
+        or (found.method is Method.DECAY and 0 <= found.span.start_s - stay.end_s <= _FOLLOWS_S)
+    )
+    known_s = max([stay.end_s, *following])
+    later_s = min((found.span.end_s for found in evidence if found.span.end_s > known_s), default=known_s)
+    return current_ventilation(evidence, known_s) or current_ventilation(evidence, later_s)
+
+
+def _is_counted(situation: Situation) -> bool:
+    # A count of nobody, while the CO2 shows people, is wrong; believing it would hide their risk.
+    return situation.source is not Source.DEFAULT and situation.conditions.occupants > 0
+
+
+def _head_count(situation: Situation, balanced: Estimate | None) -> tuple[Estimate, Source]:
+    if _is_counted(situation):
+        return _with_doubt(situation.conditions.occupants, situation.source), situation.source
+    if balanced is None:
+        return _with_doubt(_usual_occupants(situation.room), Source.DEFAULT), Source.DEFAULT
+    counts = (max(count, _FEWEST_OCCUPANTS) for count in (balanced.value, balanced.low, balanced.high))
+    return Estimate(*counts), Source.MASS_BALANCE
+
+
+def _usual_occupants(room: Room) -> float:
+    return max(room.conditions.occupants, _FEWEST_OCCUPANTS)
+
+
+def _with_doubt(count: float, source: Source) -> Estimate:
+    fewer, more = _COUNT_DOUBT.get(source, (1, 1))
+    return Estimate(count, max(count * fewer, 1), count * more)
