@@ -27,6 +27,7 @@ class Co2Column:
 
     index: int
     shared: bool = False
+    label: str | None = None  # of the rows wanted from a shared column
     warnings: tuple[Message, ...] = ()
 
 
@@ -44,10 +45,12 @@ def unit_of(header: Header, index: int) -> str:
     return f"{header.names[index]} {names.words(' '.join(sorted(typed)))}"
 
 
-def choose_companions(header: Header, co2: int, layout: Layout) -> tuple[int | None, int | None, int | None]:
+def choose_companions(
+    header: Header, co2: int, layout: Layout, taken: Iterable[int]
+) -> tuple[int | None, int | None, int | None]:
     """Temperature, humidity and station pressure, from the same sensor as the CO2 where there is a choice."""
     own = set(header.names[co2].split()) - {"co2", "ppm"}
-    unwanted = {co2, *header.matching(names.NOT_ROOM_AIR), *header.matching(names.OUTDOORS)}
+    unwanted = {co2, *taken, *header.matching(names.NOT_ROOM_AIR), *header.matching(names.OUTDOORS)}
 
     def merit(index: int) -> tuple[int, ...]:
         name = header.names[index]
@@ -69,6 +72,8 @@ def _asked_for(header: Header, wanted: str, name: str) -> Co2Column:
         or [index for index in every if key == str(index + 1)]
         or [index for index in every if key and f" {key} " in f" {header.names[index]} "]
     )
+    if not found and (values := header.matching(names.VALUE)) and _labelled(header):
+        return Co2Column(values[0], shared=True, label=wanted)
     if len(found) != 1:
         choices = [header.title(index) for index in found or every if header.numbers(index)]
         message = Message("logs.no_such_column", name=name, column=shown(wanted), choices=listed(choices))

@@ -33,6 +33,7 @@ _STATED: dict[DateOrder, str] = {
 @dataclass(frozen=True, kw_only=True)
 class Hints:
     chosen: DateOrder | None
+    usual: DateOrder | None  # for the product that wrote the file
     heading: str  # as `words` gives it
     file_name: str
     from_spreadsheet: bool
@@ -141,4 +142,5 @@ def _evidence(
         (lambda order: dotted and order == "dmy", True),
         (lambda order: all(EARLIEST_CLOCK_S <= day_s <= tomorrow_s for day_s in known_s[order]), False),
         (lambda order: spans_s[order] < _MUCH_SHORTER * min(spans_s.values()), False),
+        (lambda order: order == hints.usual, False),
     ]

@@ -2,19 +2,20 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import Enum, auto
 from functools import cached_property
 from itertools import islice, zip_longest
-
-import numpy as np
+from typing import NamedTuple
 
 from wayra.ingest.logs import names
-from wayra.ingest.logs.stamps import parse_stamps
-from wayra.ingest.logs.values import split_unit
-from wayra.ingest.tables import Row, Table, parse_number
+from wayra.ingest.logs.stamps import is_stamp
+from wayra.ingest.logs.values import read_number
+from wayra.ingest.tables import Row, Table
 
 _HEAD_ROWS = 300
 _MAX_COLUMNS = 1000
+_GAPS = (r"(?<=[)\]])\s+", r"\s{2,}", r"[,;\t]")  # typed between headings instead of the separator
 _ROWS_BELOW = 4  # of units, rules and a logger's greetings, between the headings and the data
 _UNIT = re.compile(rf"[(\[]?\s*(?:{names.UNITS}|s|min|h|[dmya]+[-/.][dmya]+[-/.].*)\s*[)\]]?", re.IGNORECASE)
 
@@ -27,6 +28,7 @@ class Header:
     last_line: int
     above: list[Row]
     sample: list[list[str]]
+    _numbers: dict[int, list[float]] = field(default_factory=dict)
 
     @cached_property
     def names(self) -> list[str]:
@@ -41,9 +43,11 @@ class Header:
 
     def numbers(self, index: int) -> list[float]:
         """Empty unless the column is mostly numbers."""
-        cells = self.cells(index)
-        found = [number.value for cell in cells if (number := parse_number(split_unit(cell)[0]))]
-        return found if len(found) > len(cells) / 2 else []
+        if index not in self._numbers:
+            cells = self.cells(index)
+            found = [number.value for cell in cells if (number := read_number(cell))]
+            self._numbers[index] = found if len(found) > len(cells) / 2 else []
+        return self._numbers[index]
 
     def title(self, index: int) -> str:
         """What `--column` takes: the heading, or the position if the heading does not tell it apart."""
@@ -51,54 +55,83 @@ class Header:
         return heading if heading and self.headings.count(heading) == 1 else str(index + 1)
 
 
+class _Kind(Enum):
+    DATA = auto()
+    DATED = auto()  # a row whose reading is missing, or the day of the export
+    UNITS = auto()
+    WORDS = auto()
+
+
+class _Merit(NamedTuple):
+    """What speaks for a row as the header, the weightiest first."""
+
+    names_co2: bool
+    precedes_data: bool
+    spans_data: bool
+    names_time: bool
+    more_than_units: bool
+    words_only: bool
+    touches_data: bool
+
+
 def find_header(table: Table) -> Header:
     rows = [Row(line, cells[:_MAX_COLUMNS]) for line, cells in islice(table.rows(), _HEAD_ROWS)]
-    kinds = [_count_values(row.cells) for row in rows]
-    is_data = [values >= min(2, len(row.cells)) for row, values in zip(rows, kinds, strict=True)]
-    data = [row.cells for row, wanted in zip(rows, is_data, strict=True) if wanted]
-    width = Counter(map(_filled, data)).most_common(1)[0][0] if data else 0
-
-    def merit(index: int) -> tuple[bool, ...]:
-        cells = [names.words(cell) for cell in rows[index].cells]
-        return (
-            _filled(cells) >= 0.6 * width
-            and any(names.CO2.search(cell) for cell in cells)
-            and len(cells) > 1,
-            any(is_data[index + 1 : index + 2 + _ROWS_BELOW]),
-            _filled(cells) >= 0.6 * width and sum(map(bool, cells)) >= min(2, width),
-            any(names.TIME.search(cell) for cell in cells),
-            not _is_units(rows[index].cells),
-            not kinds[index],
-            any(is_data[index + 1 : index + 2]),
-        )
-
-    candidates = [index for index, row in enumerate(rows) if not is_data[index] or _is_named(row.cells)]
-    best = max(candidates, key=merit, default=None)
-    if best is None or (data and not any(merit(best)[0:3:2])):
-        start = is_data.index(True)
+    values = [_count_values(row.cells) for row in rows]
+    least = min(2, max(values) or 1)
+    kinds = [_kind(row.cells, count, least) for row, count in zip(rows, values, strict=True)]
+    data = [row.cells for row, kind in zip(rows, kinds, strict=True) if kind is _Kind.DATA]
+    width = _usual_width(data)
+    merits = {
+        index: _merit(row.cells, values[index], kinds[index + 1 : index + 2 + _ROWS_BELOW], width)
+        for index, row in enumerate(rows)
+        if kinds[index] in (_Kind.WORDS, _Kind.UNITS)
+    }
+    best = max(merits, key=merits.__getitem__, default=None)
+    if best is None or (data and not (merits[best].names_co2 or merits[best].spans_data)):
+        start = kinds.index(_Kind.DATA) if data else 0
         return Header([""] * width, rows[start].line - 1, rows[:start], data)
     end = best + 1
-    while end < min(len(rows), best + 1 + _ROWS_BELOW) and not kinds[end]:
+    while end < min(len(rows), best + 1 + _ROWS_BELOW) and not values[end]:
         end += 1
-    sample = [row.cells for row, values in zip(rows[end:], kinds[end:], strict=True) if values]
+    sample = [row.cells for row, count in zip(rows[end:], values[end:], strict=True) if count]
     sample = [cells for cells in sample if cells not in (row.cells for row in rows[:end])]
     headings = _combined(rows[best].cells, rows[best - 1].cells if best else [], rows[best + 1 : end])
     return Header(_repaired(headings, sample), rows[end - 1].line, rows[:end], sample)
 
 
+def _merit(cells: list[str], values: int, below: list[_Kind], width: int) -> _Merit:
+    words = [names.words(cell) for cell in cells]
+    wide = _filled(cells) >= 0.6 * width and sum(map(bool, words)) >= min(2, width - 1)
+    return _Merit(
+        names_co2=wide and any(map(names.CO2.search, words)) and (len(cells) > 1 or width == 1),
+        precedes_data=_Kind.DATA in below,
+        spans_data=wide,
+        names_time=any(map(names.TIME.search, words)),
+        more_than_units=not _is_units(cells),
+        words_only=not values,
+        touches_data=[kind for kind in below if kind is not _Kind.UNITS][:1] == [_Kind.DATA],
+    )
+
+
 def _count_values(cells: list[str]) -> int:
-    others = [cell for cell in cells if cell and not parse_number(split_unit(cell)[0])]
-    stamps = parse_stamps(others)
-    return sum(map(bool, cells)) - int(((stamps.date == 0) & np.isnan(stamps.clock_s)).sum())
+    return sum(bool(read_number(cell) or is_stamp(cell)) for cell in cells)
 
 
-def _is_named(cells: list[str]) -> bool:
-    """Headings may be numbers, such as rooms 101 and 102, beside a word for the time."""
-    return bool(names.TIME.fullmatch(names.words(cells[0])))
+def _kind(cells: list[str], values: int, least: int) -> _Kind:
+    # Headings may be numbers, such as rooms 101 and 102, beside a word for the time.
+    if values >= least and (any(map(is_stamp, cells)) or not names.TIME.fullmatch(names.words(cells[0]))):
+        return _Kind.DATA
+    if values and any(map(is_stamp, cells)):
+        return _Kind.DATED
+    return _Kind.UNITS if _is_units(cells) else _Kind.WORDS
 
 
 def _filled(cells: list[str]) -> int:
     return max((index + 1 for index, cell in enumerate(cells) if cell), default=0)
+
+
+def _usual_width(rows: list[list[str]]) -> int:
+    return Counter(map(_filled, rows)).most_common(1)[0][0] if rows else 0
 
 
 def _is_units(cells: list[str]) -> bool:
@@ -122,17 +155,16 @@ def _combined(cells: list[str], groups: list[str], below: list[Row]) -> list[str
 
 def _repaired(headings: list[str], sample: list[list[str]]) -> list[str]:
     """Mends a header that is narrower than its rows, where the missing heading's place is plain."""
-    width = Counter(map(_filled, sample)).most_common(1)[0][0] if sample else 0
-    if width <= len(headings):
+    width = _usual_width([[cell if read_number(cell) else "" for cell in row] for row in sample[:20]])
+    named = headings[: _filled(headings)]
+    if width <= len(named):
         return headings
-    for gap in (r"(?<=[)\]])\s+", r"\s{2,}", r"[,;\t]"):
-        parts = [part.strip() for heading in headings for part in re.split(gap, heading)]
+    for gap in _GAPS:
+        parts = [part.strip() for heading in named for part in re.split(gap, heading)]
         if len(parts) == width:
             return parts
-    if width == len(headings) + 1 and names.TIME.search(names.words(headings[0])):
-        second = parse_stamps([row[1] for row in sample if len(row) > 1])
-        if np.isfinite(second.clock_s).mean() > 0.5 and not any(
-            map(names.TIME.search, map(names.words, headings[1:2]))
-        ):
-            return ["", *headings]  # R's row numbers, or a date and a time under one heading
+    timed = [bool(names.TIME.search(names.words(heading))) for heading in named[:2]]
+    clocks = sum(is_stamp(row[1]) and ":" in row[1] for row in sample if len(row) > 1)
+    if width == len(named) + 1 and timed == [True, False] and clocks > len(sample) / 2:
+        return ["", *named]  # R's row numbers, or a date and a time under one heading
     return headings

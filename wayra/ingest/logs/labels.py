@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from wayra.core.errors import InputError
 from wayra.core.messages import Message
@@ -34,10 +35,12 @@ class Labels:
     def finish(self, rows: Mask) -> "Column | None":
         if len(self.known) > _MAX_LABELS:
             return None
-        texts: dict[str, int] = {"": 0}
-        codes = encode([text.strip() for text in self.known], texts)[np.concatenate(self.parts)[rows]]
+        spellings = {"": ""}  # `Aula 3` and `aula  3` are one room, under its first spelling
+        texts = [spellings.setdefault(" ".join(text.casefold().split()), text.strip()) for text in self.known]
+        distinct = {"": 0}
+        codes = encode(texts, distinct)[np.concatenate(self.parts)[rows]]
         self.parts.clear()
-        return Column(self.name, list(texts), filled_down(codes, codes == 0))
+        return Column(self.name, list(distinct), filled_down(codes, codes == 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +59,22 @@ class Column:
 
 
 def label_columns(header: Header, taken: set[int]) -> list[int]:
-    """Those named like a sensor or a room, then any other that holds text."""
+    """Those named like a sensor or a room, then any other that holds text or a few alternating numbers."""
     named = header.matching(names.IDENTITY)
     texts = [index for index in range(len(header.names)) if header.cells(index) and not header.numbers(index)]
+    texts += [index for index in range(len(header.names)) if _take_turns(header.numbers(index))]
     return [index for index in dict.fromkeys([*named, *texts]) if index not in taken][:_MAX_COLUMNS]
+
+
+def _take_turns(labels: ArrayLike) -> bool:
+    """Whether a few values come round in a fixed order, as sensors that are polled do."""
+    values = np.asarray(labels)
+    count = len(np.unique(values))
+    return (
+        1 < count <= len(values) / 5
+        and bool(np.mean(values[count:] == values[:-count]) > 0.8)
+        and bool(np.mean(np.diff(values) != 0) > 0.8)
+    )
 
 
 def co2_rows(columns: list[Column], wanted: str | None, name: str) -> Mask:
@@ -113,16 +128,22 @@ def _tells_apart(column: Column, rows: Mask, time_s: Floats, co2_ppm: Floats) ->
         return False
     if names.IDENTITY.search(column.name) or sum(map(names.names_co2, column.among(rows))) > 1:
         return True
-    # Under any other heading, labels mark series if they take turns, and the CO2 zigzags as they do.
     order = np.argsort(time_s[rows], kind="stable")
-    codes, co2_ppm, time_s = column.codes[rows][order], co2_ppm[rows][order], time_s[rows][order]
+    return _interleaved(column.codes[rows][order], time_s[rows][order], co2_ppm[rows][order])
+
+
+def _interleaved(codes: Ints, time_s: Floats, co2_ppm: Floats) -> bool:
+    """Under any heading, labels mark series if they share instants, or the CO2 zigzags as they change."""
     turns = np.diff(codes) != 0
-    if turns.mean() < 0.25:
+    if turns.mean() < 0.2:
         return False
     apart = np.argsort(codes, kind="stable")
-    within = np.abs(np.diff(co2_ppm[apart]))[np.diff(codes[apart]) == 0]
-    together = (np.diff(time_s)[turns] == 0).mean() > 0.3 and (np.diff(time_s[apart]) == 0).mean() < 0.05
-    return bool(together or (len(within) and np.abs(np.diff(co2_ppm)).mean() > 2 * within.mean()))
+    if np.mean(np.diff(time_s)[turns] == 0) > 0.3 and np.mean(np.diff(time_s[apart]) == 0) < 0.05:
+        return True
+    within_ppm = np.abs(np.diff(co2_ppm[apart]))[np.diff(codes[apart]) == 0]
+    # Grades such as "good" and "poor" also part the values, though less sharply, and in no fixed order.
+    sharpness = 1.5 if _take_turns(codes) else 5.0
+    return len(within_ppm) > 0 and bool(np.abs(np.diff(co2_ppm)).mean() > sharpness * within_ppm.mean())
 
 
 def _combined(columns: list[Column], rows: Mask) -> Column:

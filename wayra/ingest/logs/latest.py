@@ -12,16 +12,16 @@ from wayra.core.times import EARLIEST_CLOCK_S, find_zone
 from wayra.firmware_bridge.codecs.airvisual import decode_latest
 from wayra.ingest.logs.layouts import AIRVISUAL
 from wayra.ingest.logs.log import Log, LogOptions, shown
+from wayra.ingest.tables.encoding import as_utf8
 
 _MAX_BYTES = 100_000  # real ones have about 2,000
 
 
-def is_latest(data: bytes) -> bool:
-    return len(data) < _MAX_BYTES and b'"date_and_time"' in data and b'"measurements"' in data
-
-
-def read_latest(data: bytes, name: str, options: LogOptions) -> Log:
-    latest = decode_latest(data)
+def read_latest(data: bytes, name: str, options: LogOptions) -> Log | None:
+    """None for any other kind of file."""
+    if len(data) > _MAX_BYTES or b'"date_and_time":' not in data.translate(None, b"\0 \t"):
+        return None
+    latest = decode_latest(text := as_utf8(data, name))
     row, zone = latest.row, options.timezone
     with suppress(InputError):
         zone = find_zone(latest.timezone or "")
@@ -29,7 +29,7 @@ def read_latest(data: bytes, name: str, options: LogOptions) -> Log:
     if row.co2_ppm is None or time_s < EARLIEST_CLOCK_S:
         reason = Message("logs.skip_no_co2" if row.co2_ppm is None else "logs.skip_clock_unset")
         raise InputError(Message("logs.nothing_usable", name=name, line=1, reason=reason))
-    serial = json.loads(data.rstrip(b"\0")).get("serial_number")
+    serial = json.loads(text).get("serial_number")
     return Log(
         series=Series.from_readings([Reading("", time_s, row.co2_ppm, row.temperature_c, row.humidity_pct)]),
         layout=AIRVISUAL.name,

@@ -73,7 +73,7 @@ def _second_pass(wall_s: Floats, first: int, stop: int, shift_s: float, step_s: 
     if len(back):
         return first + int(back[0]) + 1
     follows_on = first > 0 and wall_s[first] - wall_s[first - 1] < shift_s + step_s
-    leads_on = stop < len(wall_s) and wall_s[stop] - wall_s[stop - 1] < shift_s
+    leads_on = stop < len(wall_s) and wall_s[stop] - wall_s[stop - 1] <= shift_s
     return first if leads_on and not follows_on else stop
 
 

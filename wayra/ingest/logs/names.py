@@ -31,16 +31,14 @@ CO2 = re.compile(
 # Gas sensors such as these guess CO2 from other vapours; the guess says nothing about breath.
 ESTIMATE = _any_word(
     r"e_co2\w* co2_e co2_eq\w* eq_co2 \w*equiv\w* est co2est\w* estim\w* sgp\w* ccs_811\w* ens_16\w* bsec\w*"
-    r" bme_68\w* mq_\d+\w* iaq_core predic\w* forecast\w* pronost\w* fitted model\w*"
+    r" bme_68\w* mq_\d+\w* iaq_core t?voc_co2 predic\w* forecast\w* pronost\w* fitted model\w*"
 )
 # These may also be part of a device's name, as in `Temperature monitor CO2 (ppm)`.
-_OTHER_QUANTITY = _any_word(
-    r"temp\w* hum\w* rh press\w* presion batter\w* bateria signal rssi quality calidad"
-)
+_OTHER_QUANTITY = _any_word(r"temp\w* hum\w* rh press\w* presion batter\w* bateria signal rssi quality time")
 _ABOUT_CO2 = _any_word(
     r"baseline alarm\w* alert\w* threshold umbral status estado set_point consigna limit\w* volts? voltage mv"
     r" calibration calibracion abc asc index indice score excess exceso delta diff\w* rate tasa emis+ion\w*"
-    r" offset flag error std stdev sd count serial unit unidad time adc id$"
+    r" offset flag error std stdev sd count adc id$ ppb.*ppm ppm.*ppb"
 )
 OUTDOORS = _any_word(r"out outdoors? outside ext exterior externa? afuera background supply weather")
 EXTREME = _any_word(r"min max minim\w+ maxim\w+ peak pico raw bruto uncorrected uncompensated unfiltered")
@@ -50,7 +48,7 @@ OTHER_GAS = _any_word(r"co t?vocs? b_voc cov no2? nox o3 ozon[eo] so2 ch4 nh3 h2
 VOC = _any_word(r"t?vocs?")
 VALUE = re.compile(r"^(?:state|value|valor|reading|lectura|medicion|measurement value|mean)$")
 
-TEMPERATURE = _any_word(r"temp\d? temperatur\w* tmp atmp temp[cf] t_[cf] ^t$")
+TEMPERATURE = _any_word(r"temp\d? temperatur\w* tmp atmp temp[cf] t_[cfk] ^t$")
 HUMIDITY = _any_word(r"hum\d? humid\w* humedad\w* rh\d? rhum hr_pct ^hr$ \w*feucht\w*")
 PRESSURE = _any_word(r"pressure presion pressao pression press? baro\w* \w*druck hpa mbar")
 NOT_ROOM_AIR = _any_word(

@@ -28,11 +28,14 @@ class Plan:
 
 def make_plan(table: Table, name: str, column: str | None) -> Plan:
     header = find_header(table)
-    layout, time = find_layout(header.headings), choose_time(header)
+    layout = find_layout(header.headings)
+    time = choose_time(header, layout)
     co2 = choose_co2(header, column, name, time.every)
     if not header.sample:
         raise InputError(Message("logs.no_rows", name=name))
-    companions = (None, None, None) if co2.shared else choose_companions(header, co2.index, layout)
+    companions = (
+        (None, None, None) if co2.shared else choose_companions(header, co2.index, layout, time.every)
+    )
     labels = label_columns(header, {co2.index, *time.every, *(i for i in companions if i is not None)})
     if time.zone_column is not None and time.zone_column not in labels:
         labels.append(time.zone_column)

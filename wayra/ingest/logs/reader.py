@@ -6,7 +6,7 @@ from pathlib import Path
 from wayra.core.errors import InputError
 from wayra.core.messages import Message
 from wayra.ingest.logs import names
-from wayra.ingest.logs.latest import is_latest, read_latest
+from wayra.ingest.logs.latest import read_latest
 from wayra.ingest.logs.log import AmbiguousLogError, Log, LogOptions, listed, shown
 from wayra.ingest.logs.plan import make_plan
 from wayra.ingest.logs.readings import assemble
@@ -27,10 +27,10 @@ def read_log_bytes(
     data: bytes, name: str, options: LogOptions = _NO_OPTIONS, progress: Progress | None = None
 ) -> Log:
     report, name = progress or (lambda share: None), shown(name)
-    if is_latest(data):
-        log = read_latest(data, name, options)
-    else:
-        plan = make_plan(_choose_table(read_tables(data, name), name, options), name, options.column)
+    if (log := read_latest(data, name, options)) is None:
+        table = _choose_table(read_tables(data, name), name, options)
+        del data  # the table holds its own text, and a year of rows is tens of megabytes
+        plan = make_plan(table, name, options.column)
         log = assemble(scan(plan, lambda share: report(share * _SCAN_SHARE)), plan, options)
     report(1.0)
     return log

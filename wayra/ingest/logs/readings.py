@@ -1,6 +1,7 @@
 """From scanned columns to one series, with a reason for every row that is left out."""
 
 import re
+import time
 
 import numpy as np
 
@@ -26,6 +27,8 @@ _DEVICE_IN_FILE_NAME = re.compile(r"Aranet4[ _][0-9A-F]{5}")
 
 
 def assemble(scanned: Scanned, plan: Plan, options: LogOptions) -> Log:
+    if not len(scanned.lines):
+        raise InputError(Message("logs.no_rows", name=plan.name))
     account, column = Account(scanned.lines), shown(plan.header.title(plan.co2.index))
     clock = read_clock(scanned, plan, options)
     warnings = [*plan.co2.warnings, *clock.warnings, *_sift(account, scanned, clock, plan, options)]
@@ -49,7 +52,7 @@ def _sift(account: Account, scanned: Scanned, clock: Clock, plan: Plan, options:
     """Leaves the usable rows of one series."""
     co2_ppm, (low, high) = scanned.co2_ppm, CO2_RANGE_PPM
     labels = [column for index, column in scanned.labels.items() if index != plan.time.zone_column]
-    select = options.select
+    select = options.select or plan.co2.label
     if plan.co2.shared:
         account.skip(~co2_rows(labels, select, plan.name), Message("logs.skip_other_quantity"))
     in_range = (co2_ppm >= low) & (co2_ppm <= high)
@@ -57,15 +60,16 @@ def _sift(account: Account, scanned: Scanned, clock: Clock, plan: Plan, options:
     chosen, warnings = one_series(labels, usable, clock.seconds, co2_ppm, select, plan.name)
     account.skip(~chosen, Message("logs.skip_other_series"))
     warnings += _skip_overfull(account, scanned, plan)
-    account.skip(np.isnan(clock.seconds), Message("logs.skip_no_time"))
+    untimed = account.skip(np.isnan(clock.seconds), Message("logs.skip_no_time"))
+    if untimed and untimed.count > account.kept.sum():
+        warnings.append(Message("logs.mostly_untimed", count=untimed.count, line=untimed.first_line))
+    account.skip(clock.leaps_ahead(time.time()), Message("logs.skip_future"))
     account.skip(clock.unset, Message("logs.skip_clock_unset"))
     account.skip(np.isnan(co2_ppm), Message("logs.skip_no_co2"))
     account.skip(~in_range, Message("logs.skip_out_of_range", low=low, high=high))
     if plan.table.open_ended:
         _drop_cut_values(account, scanned)
     if not account.kept.any():
-        if not account.skipped:
-            raise InputError(Message("logs.no_rows", name=plan.name))
         most = max(account.skipped, key=lambda skipped: skipped.count)
         raise InputError(
             Message("logs.nothing_usable", name=plan.name, line=most.first_line, reason=most.reason)

@@ -109,7 +109,7 @@ def _is_data(block: Block, plan: Plan, lines: Ints, timed: Mask, complete: Mask)
 
 
 def _trimmed(cells: list[str]) -> tuple[str, ...]:
-    trimmed = [cell.strip() for cell in cells]
+    trimmed = [cell.strip().lower() for cell in cells]
     while trimmed and not trimmed[-1]:
         trimmed.pop()
     return tuple(trimmed)
@@ -120,8 +120,10 @@ def _is_header(cells: tuple[str, ...], plan: Plan, line: int) -> bool:
     found = [names.words(cell) for cell in cells]
     if not any(map(names.TIME.search, found)):
         return False
-    used = [index for index in (plan.co2.index, *plan.companions, *plan.time.every) if index is not None]
-    if any(found[index : index + 1] != plan.header.names[index : index + 1] for index in used):
+    known = plan.header.names
+    moved = {index for index, name in enumerate(known) if name not in found[index : index + 1]}
+    times = {index for index in moved.intersection(plan.time.every) if known[index] in found}
+    if times or moved.intersection((plan.co2.index, *plan.companions)):
         raise InputError(Message("logs.header_changes", name=plan.name, line=line))
     return True
 

@@ -62,12 +62,20 @@ def parse_stamps(cells: list[str]) -> Stamps:
     return stamps
 
 
+def is_stamp(cell: str) -> bool:
+    """Whether a cell looks like a date or a time, possible or not."""
+    return study(_ascii(cell).translate(_TO_SHAPE).decode()) is not None
+
+
+def _ascii(text: str) -> bytes:
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("−", "-")
+    return text.encode("ascii", "replace").lower()
+
+
 def _by_shape(cells: list[str]) -> Iterator[tuple[str, Ints | slice, NDArray[np.uint8]]]:
     """Each shape, the rows that have it, and their characters as a matrix."""
-    joined = "\0".join([*cells, ""])
-    if not joined.isascii():
-        joined = unicodedata.normalize("NFKC", joined).replace("−", "-")
-    text = joined.encode("ascii", "replace").lower()
+    text = _ascii("\0".join([*cells, ""]))
     letters, shapes = np.frombuffer(text, np.uint8), text.translate(_TO_SHAPE)
     first = shapes[: shapes.find(0) + 1]
     if cells and len(first) * len(cells) == len(shapes) and shapes == first * len(cells):

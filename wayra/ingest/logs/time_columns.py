@@ -1,7 +1,7 @@
 """Which columns tell the time. Their content decides; headings only break ties."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import tzinfo
 from typing import NamedTuple
 
@@ -10,14 +10,18 @@ import numpy as np
 from wayra.core.series import Floats
 from wayra.core.times import DAY_S, EARLIEST_CLOCK_S
 from wayra.ingest.logs import names
+from wayra.ingest.logs.arrays import median
 from wayra.ingest.logs.header import Header
+from wayra.ingest.logs.layouts import Layout
 from wayra.ingest.logs.stamps import parse_stamps
+from wayra.ingest.logs.values import read_number
 from wayra.ingest.logs.zone_names import zone_in
 from wayra.ingest.tables import Block
 
 _EPOCH_RANGE_S = (EARLIEST_CLOCK_S, 2.5e9)  # to 2049; above it, 2603021005 is a date written without marks
 _SPREADSHEET_DAYS = (38_353, 54_789)  # 2005 to 2049, counted from 30 December 1899
 _ROUNDED = re.compile(r"\d([.,]\d{0,5})?e\+?\d+", re.IGNORECASE)  # 1.48944E+09, as a spreadsheet saves it
+_SAME_CLOCK_S = 600  # zones lie at least a quarter of an hour apart
 _MERIDIEM = re.compile(r"[ap]\.?\s?m\.?", re.IGNORECASE)
 
 
@@ -32,6 +36,9 @@ class Joined(NamedTuple):
         return columns[0] if self.template == "{}" else list(map(self.template.format, *columns))
 
 
+_NOTHING = Joined(())
+
+
 @dataclass(frozen=True, kw_only=True)
 class TimeColumns:
     """`written` is a date with a clock, or either; `clock` is the clock where it stands apart.
@@ -43,6 +50,7 @@ class TimeColumns:
     written: Joined | None = None
     clock: Joined | None = None
     counted: int | None = None
+    epoch_is_local: bool = False
     zone_column: int | None = None
     zone: tzinfo | None = None
     heading: str = ""
@@ -57,20 +65,52 @@ class _Content(NamedTuple):
     named: bool
 
 
-def choose_time(header: Header) -> TimeColumns:
+def choose_time(header: Header, layout: Layout) -> TimeColumns:
     content = {index: _content(header, index) for index in range(len(header.headings))}
     content = {index: found for index, found in content.items() if found.dates or found.clocks}
-    written, clock = _written(header, content)
     counts = [index for index in _counts(header) if index not in content]
-    epoch = next((index for index in counts if _is_epoch(header, index)), None)
+    chosen = _preferred(header, layout, content, counts)
+    used = [*(chosen.written or _NOTHING).columns, *(chosen.clock or _NOTHING).columns]
+    used += [] if chosen.counted is None else [chosen.counted]
+    every = (*used, *content, *(index for index in counts if names.TIME.search(header.names[index])))
+    heading = " ".join(header.headings[index] for index in used if index < len(header.headings))
+    notes = [" ".join(row.cells) for row in header.above[:-1]]
+    notes = [note for note in notes if names.ZONE.search(names.words(note))]
+    zones = [index for index in header.matching(names.ZONE) if any(map(zone_in, header.cells(index)[:5]))]
+    return replace(
+        chosen,
+        zone_column=next((index for index in zones if index not in every), None),
+        zone=next(filter(None, map(zone_in, [heading, *notes])), None),
+        heading=heading,
+        every=every,
+    )
+
+
+def _preferred(
+    header: Header, layout: Layout, content: dict[int, _Content], counts: list[int]
+) -> TimeColumns:
+    """A written time with its zone, then a count since 1970, then any date, then whatever is left."""
+    written, clock = _written(header, content)
     first = content.get(written.columns[0]) if written else None
+    epoch = next((index for index in counts if _is_epoch(header, index)), None)
     if epoch is not None and not (first and first.zoned):
-        return _with_zone(header, None, None, epoch, [*content, *counts])
-    serial = next((index for index in counts if is_spreadsheet_day(np.array(header.numbers(index)))), None)
-    if written and (clock or first is None or first.dates or serial is None):
-        return _with_zone(header, written, clock, None, [*content, *counts])
-    counted = serial if serial is not None else next(iter(counts), None)
-    return _with_zone(header, None, written, counted, [*content, *counts])
+        local = _echoes(header, epoch, clock.columns[0]) if clock else layout.epoch_is_local
+        if layout.epoch_is_local or not local:
+            return TimeColumns(counted=epoch, epoch_is_local=local)
+    if written and (first is None or first.dates or clock):
+        return TimeColumns(written=written, clock=clock)
+    for index in counts:
+        if is_spreadsheet_day(np.array(header.numbers(index))):
+            return TimeColumns(counted=index, clock=written)
+    return TimeColumns(written=written) if written else TimeColumns(counted=next(iter(counts), None))
+
+
+def _echoes(header: Header, epoch: int, clock: int) -> bool:
+    """Whether a count since 1970 only repeats the wall clock beside it, and so tells no zone."""
+    rows = [row for row in header.sample if len(row) > max(epoch, clock)]
+    counts = np.array([number.value if (number := read_number(row[epoch])) else np.nan for row in rows])
+    apart_s = counts / (epoch_scale(counts) or 1) - parse_stamps([row[clock] for row in rows]).clock_s
+    return not median(np.abs((apart_s + DAY_S / 2) % DAY_S - DAY_S / 2)) > _SAME_CLOCK_S
 
 
 def epoch_scale(values: Floats) -> float | None:
@@ -160,24 +200,4 @@ def _counts(header: Header) -> list[int]:
 def _is_epoch(header: Header, index: int) -> bool:
     return not names.ELAPSED.search(header.names[index]) and bool(
         epoch_scale(np.array(header.numbers(index)))
-    )
-
-
-def _with_zone(
-    header: Header, written: Joined | None, clock: Joined | None, counted: int | None, every: list[int]
-) -> TimeColumns:
-    used = [*(written.columns if written else ()), *(clock.columns if clock else ())]
-    used += [] if counted is None else [counted]
-    heading = " ".join(header.headings[index] for index in used if index < len(header.headings))
-    notes = [" ".join(row.cells) for row in header.above[:-1]]
-    notes = [note for note in notes if names.ZONE.search(names.words(note))]
-    zones = [index for index in header.matching(names.ZONE) if any(map(zone_in, header.cells(index)[:5]))]
-    return TimeColumns(
-        written=written,
-        clock=clock,
-        counted=counted,
-        zone_column=next((index for index in zones if index not in every), None),
-        zone=next(filter(None, map(zone_in, [heading, *notes])), None),
-        heading=heading,
-        every=(*every, *used),
     )

@@ -22,6 +22,8 @@ from wayra.ingest.logs.zone_names import zone_in
 
 STAND_IN_DAY = datetime.fromisoformat("2024-01-01")  # a Monday
 _SPREADSHEET_1970 = 25_569
+_FEW_SHARE = 0.3
+_LEAP_S = 30 * DAY_S
 _LAST_S = datetime(2100, 1, 1, tzinfo=UTC).timestamp()
 
 
@@ -39,32 +41,41 @@ class Clock:
     def unset(self) -> Mask:
         return (self.seconds < EARLIEST_CLOCK_S) & self.dated
 
+    def leaps_ahead(self, now_s: float) -> Mask:
+        """A few rows far in the future are a garbled clock. A whole log there only earns a warning."""
+        ahead = self.seconds > now_s + DAY_S
+        if not 0 < ahead.mean() < _FEW_SHARE:
+            return np.zeros(len(ahead), bool)
+        latest_s = np.max(self.seconds, where=self.seconds <= now_s + DAY_S, initial=0)
+        return ahead & bool(self.seconds[ahead].min() - latest_s > _LEAP_S)
+
 
 def read_clock(scanned: Scanned, plan: Plan, options: LogOptions) -> Clock:
     if plan.time.counted is None and scanned.stamps:
         heading = names.words(plan.time.heading)
         hints = Hints(
             chosen=options.date_order,
+            usual=plan.layout.usual_date_order,
             heading=heading,
             file_name=plan.name,
             from_spreadsheet=not plan.table.separator,
         )
-        clock = _written(scanned.stamps, scanned.lines, plan, hints)
+        clock = _written(scanned.stamps, scanned.lines, hints)
     else:
         clock = _counted(scanned, plan, options)
     known = clock.seconds[np.isfinite(clock.seconds)]
+    if clock.dated and not (known % DAY_S).any() and (np.diff(known) == 0).sum() > 0.8 * len(known):
+        raise InputError(Message("logs.no_clock", name=plan.name))
     if clock.dated and len(known) and known.max() < EARLIEST_CLOCK_S:  # never set, but it still kept time
         return Clock(seconds=clock.seconds - known.min(), offset_s=clock.offset_s, dated=False)
     return clock
 
 
-def _written(stamps: Stamps, lines: Ints, plan: Plan, hints: Hints) -> Clock:
+def _written(stamps: Stamps, lines: Ints, hints: Hints) -> Clock:
     if not stamps.date.any():
         return Clock(seconds=stamps.clock_s, offset_s=stamps.offset_s, dated=False, time_of_day=True)
     clock_s = np.where(stamps.date_only, 0.0, stamps.clock_s)  # spreadsheets leave out midnight
     days_s, warnings = midnights(stamps.date, clock_s, lines, hints)
-    if not np.nan_to_num(clock_s).any() and (np.diff(days_s) == 0).sum() > 0.8 * len(days_s):
-        raise InputError(Message("logs.no_clock", name=plan.name))
     return Clock(seconds=days_s + clock_s, offset_s=stamps.offset_s, time_of_day=True, warnings=warnings)
 
 
@@ -76,7 +87,7 @@ def _counted(scanned: Scanned, plan: Plan, options: LogOptions) -> Clock:
             seconds = np.where((counts >= 0) & (counts < _LAST_S * scale), counts / scale, np.nan)
             # An AirVisual counts its wall clock as if in UTC: see `codecs.airvisual.wall_clock`.
             return Clock(
-                seconds=seconds, offset_s=local if plan.layout.epoch_is_local else np.zeros(len(local))
+                seconds=seconds, offset_s=local if plan.time.epoch_is_local else np.zeros(len(local))
             )
         if not unit_s(name) and is_spreadsheet_day(counts):
             seconds = np.round((counts - _SPREADSHEET_1970) * DAY_S)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from contextlib import suppress
 
 import numpy as np
 
@@ -21,6 +20,9 @@ _HPA_IN = {
     "mmhg": 1.333224, "torr": 1.333224, "inhg": 33.86389, "atm": SEA_LEVEL_HPA,
     "bar": 1000.0, "psi": 68.94757,
 }  # fmt: skip
+_THREE_DECIMALS = re.compile(r"\.\d{3}(?!\d)")
+_MOST_THOUSANDS = 120  # of anything that a log holds: 101,325 Pa is the largest
+_AIR_PPM = (200.0, CO2_RANGE_PPM[1])
 _HOTTEST_ROOM_C = 50.0
 _COLDEST_ROOM_K = 230.0
 
@@ -32,47 +34,57 @@ def split_unit(cell: str) -> tuple[str, str]:
     return (match[1], match[2]) if match else (cell, "")
 
 
+def read_number(cell: str) -> Number | None:
+    """With or without a unit typed beside it."""
+    return parse_number(cell) or parse_number(split_unit(cell)[0])
+
+
 class NumberColumn:
     """Collects a column block by block. What is not a number becomes NaN."""
 
     def __init__(self) -> None:
         self._values: list[Floats] = []
         self._doubtful: list[Mask] = []
-        self._decimal_marks: set[str] = set()
-        self._doubtful_marks: set[str] = set()
 
     def add(self, cells: list[str]) -> Floats:
-        values, doubtful = self._plain(cells), np.zeros(len(cells), bool)
-        if values is None:
-            known: dict[str, int] = {}
-            codes = encode(cells, known)
-            numbers = [parse_number(cell) or parse_number(split_unit(cell)[0]) or _MISSING for cell in known]
-            for number in numbers:
-                (self._doubtful_marks if number.doubtful else self._decimal_marks).add(number.mark)
-            values = np.array([number.value for number in numbers])[codes]
-            doubtful = np.array([number.doubtful for number in numbers], bool)[codes]
+        try:
+            values, doubtful = _plain_numbers(cells)
+        except ValueError:
+            values, doubtful = _written_numbers(cells)
         values[np.isinf(values)] = np.nan
         self._values.append(values)
-        self._doubtful.append(doubtful)
+        self._doubtful.append(doubtful & (values < _MOST_THOUSANDS))
         return values
 
-    def _plain(self, cells: list[str]) -> Floats | None:
-        """The quick way, for when a point cannot be separating thousands."""
-        if "." in self._decimal_marks or "." not in "".join(cells):
-            with suppress(ValueError):
-                return np.array(cells, float)
-        return None
-
     def finish(self, convert: Convert | None = None, unit: str = "") -> Floats:
-        """The column, converted. Whether 1,234 is a thousand is told by the other cells, else by sense."""
+        """The column, converted. 1,234 is over a thousand if that makes more of its values possible."""
         values, doubtful = np.concatenate(self._values), np.concatenate(self._doubtful)
-        self._values.clear()
+        self._values = [values]
         if convert is None:
             return values
-        readings = [values]
-        if self._doubtful_marks - self._decimal_marks:
-            readings.append(np.where(doubtful, np.round(values * 1000), values))
-        return max((convert(reading, unit) for reading in readings), key=_SENSE[convert])
+        if not doubtful.any():
+            return convert(values, unit)
+        grouped = np.round(values * np.where(doubtful, 1000, 1), 6)
+        return max(convert(values, unit), convert(grouped, unit), key=lambda found: _possible(found, convert))
+
+
+def _plain_numbers(cells: list[str]) -> tuple[Floats, Mask]:
+    values, doubtful = np.fromiter(map(float, cells), float, len(cells)), np.zeros(len(cells), bool)
+    small = np.flatnonzero((values >= 1) & (values < _MOST_THOUSANDS))
+    if len(small) and _THREE_DECIMALS.search(" ".join(cells)):
+        doubtful[small] = [cells[row].rstrip()[-4:-3] == "." for row in small.tolist()]
+    return values, doubtful
+
+
+def _written_numbers(cells: list[str]) -> tuple[Floats, Mask]:
+    known: dict[str, int] = {}
+    codes = encode(cells, known)
+    numbers = [read_number(cell) or _MISSING for cell in known]
+    return np.array([n.value for n in numbers])[codes], np.array([n.doubtful for n in numbers], bool)[codes]
+
+
+def _possible(values: Floats, convert: Convert) -> int:
+    return int(np.isfinite(_within(values, _AIR_PPM) if convert is as_ppm else values).sum())
 
 
 def as_ppm(values: Floats, unit: str) -> Floats:
@@ -110,15 +122,3 @@ def _scale(unit: str, scales: dict[str, float]) -> float | None:
 
 def _within(values: Floats, limits: tuple[float, float]) -> Floats:
     return np.where((values >= limits[0]) & (values <= limits[1]), values, np.nan)
-
-
-def _finite(values: Floats) -> int:
-    return int(np.isfinite(values).sum())
-
-
-_SENSE: dict[Convert, Callable[[Floats], int]] = {
-    as_ppm: lambda values: _finite(_within(values, (100.0, CO2_RANGE_PPM[1]))),
-    as_celsius: _finite,
-    as_percent: _finite,
-    as_hpa: _finite,
-}

@@ -73,14 +73,23 @@ def _block_end(text: bytes, start: int) -> int:
 
 
 def _even(piece: str, separator: str, lines: range, share: float) -> Block | None:
-    """Unquoted rows of one width take a single `split`, which is several times faster than `csv`."""
-    if '"' in piece or separator == SPACES:
+    """Simple rows of one width take a single `split`, which is several times faster than `csv`."""
+    if separator == SPACES or ('"' in piece and not _quotes_are_idle(piece, separator)):
         return None
+    piece = piece.replace('"', "")
     width = piece.partition("\n")[0].count(separator) + 1
     cells = piece.replace("\n", f"{separator}\n{separator}").split(separator)
     if len(cells) + 1 != len(lines) * (width + 1) or cells[width :: width + 1].count("\n") + 1 != len(lines):
         return None
     return EvenBlock(lines, cells, width, share)
+
+
+def _quotes_are_idle(piece: str, separator: str) -> bool:
+    """Whether every pair of quotes opens a cell that needs none, as in an Aranet4 export."""
+    parts = piece.split('"')
+    quoted = "".join(parts[1::2])
+    openings = piece.startswith('"') + piece.count('\n"') + piece.count(f'{separator}"')
+    return len(parts) == 2 * openings + 1 and separator not in quoted and "\n" not in quoted
 
 
 def _ragged(texts: list[str], separator: str, lines: range, share: float) -> Block:

@@ -4,8 +4,9 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-_PLAIN = re.compile(r"[-+]?(?:\d+(?:([.,])\d*)?|([.,])\d+)(?:[eE][-+]?\d{1,3})?", re.ASCII)
+_PLAIN = re.compile(r"[-+]?(?:\d+(?:([.,])\d*)?|([.,])\d+)(?:[eE][-+]?\d{1,2})?", re.ASCII)
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([., '’])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d*))?", re.ASCII)
+_LONGEST = 60
 
 
 class Number(NamedTuple):
@@ -25,6 +26,8 @@ def parse_number(cell: str) -> Number | None:
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-")
     cell = cell.strip().removeprefix("'")
+    if len(cell) > _LONGEST:
+        return None
     grouped = _GROUPED.fullmatch(cell)
     if plain := _PLAIN.fullmatch(cell):
         return Number(float(cell.replace(",", ".")), plain[1] or plain[2] or "", doubtful=bool(grouped))

@@ -10,7 +10,7 @@ _VALUE = re.compile(r"[-+]?\d[-+\d\s.,:/TZ]*(?<=[\dZ])(\s?[AP]M)?", re.IGNORECAS
 
 def find_separator(lines: list[str]) -> str:
     """The one that frees the most numbers and times. Titles mislead, so only the later lines count."""
-    lines = [line for line in lines if any(map(str.isalnum, line))]
+    lines = [line for line in lines if any(map(str.isalnum, line))] or [max(lines, key=len)]
     lines = lines[len(lines) // 2 :]
     scores = {}
     for separator in _SEPARATORS:

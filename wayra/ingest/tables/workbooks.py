@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 from wayra.core.errors import InputError
 from wayra.core.messages import Message
 from wayra.ingest.tables.delimited import delimited_table
-from wayra.ingest.tables.limits import MAX_SHEET_CELLS
+from wayra.ingest.tables.limits import MAX_SHEET_CELLS, check_size
 from wayra.ingest.tables.table import RaggedBlock, Row, Table
 
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -30,7 +30,7 @@ def excel_tables(data: bytes, name: str) -> list[Table]:
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             tables = []
             for sheet in book.worksheets:
-                getattr(sheet, "reset_dimensions")()  # noqa: B009 (not in the stubs; exporters misstate the size)
+                sheet.reset_dimensions()  # exporters misstate the size
                 values = enumerate(sheet.iter_rows(values_only=True), 1)
                 tables.append(_sheet(sheet.title, (Row(n, list(map(_text, row))) for n, row in values)))
             return tables
@@ -87,8 +87,10 @@ def _ods_text(cell: ElementTree.Element) -> str:
 
 def _sheet(title: str, rows: Iterable[Row]) -> Table:
     """Holds each row as one string, which takes a fifth of the memory of its cells."""
-    lines, packed, cells = [], [], 0
+    lines, packed, cells, size = [], [], 0, 0
     for row in rows:
+        size += sum(map(len, row.cells))  # a workbook stores a repeated text only once
+        check_size(title, size)
         if text := _CELL_END.join(row.cells).rstrip(_CELL_END):
             lines.append(row.line)
             packed.append(text)
