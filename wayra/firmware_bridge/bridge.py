@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable
 from contextlib import closing
 from functools import partial
-from importlib.util import find_spec
 from ipaddress import ip_address
 
 from wayra.core.errors import SettingsError, WayraError
@@ -21,7 +20,7 @@ from wayra.firmware_bridge.publisher import Publisher
 from wayra.firmware_bridge.spool import Spool
 from wayra.firmware_bridge.status_log import StatusLog
 
-RECONNECT_S = 2.0
+PAUSE_AFTER_DEFECT_S = 5.0
 STOP_LIMIT_S = 2.0  # all that matters is on disk already, so a thread stuck in a device is left behind
 
 
@@ -33,9 +32,8 @@ def check_devices(settings: Settings) -> None:
     """Refuses what waiting cannot mend. A missing device is not that: it is logged once and waited for."""
     owners: dict[str, SensorSettings] = {}
     for sensor in bridged_sensors(settings):
-        extra = DRIVERS[sensor.driver].extra
-        if extra and not (sensor.port or sensor.folder) and not find_spec(extra.module):
-            raise SettingsError(Message("bridge.missing_extra", extra=extra.name))
+        if not (sensor.port or sensor.folder):  # those two ways need no optional library
+            DRIVERS[sensor.driver].check_installed()
         if sensor.port and (owner := owners.setdefault(sensor.port, sensor)) is not sensor:
             raise SettingsError(
                 Message("bridge.shared_port", first=owner.id, second=sensor.id, port=sensor.port)
@@ -87,7 +85,7 @@ def _keep_running(work: Callable[[], None], status: StatusLog, stop: threading.E
             except Exception as error:  # noqa: BLE001 - nobody is there to restart a bridge in a minibus
                 if not stop.is_set():
                     status.crashed(error)
-                stop.wait(RECONNECT_S)
+                stop.wait(PAUSE_AFTER_DEFECT_S)
 
     thread = threading.Thread(target=repeat, daemon=True)
     thread.start()

@@ -33,27 +33,34 @@ class NoAnswerError(WayraError):
 
 
 class SerialPort:
-    def __init__(self, device: serial.Serial, name: str) -> None:
-        self._device, self.name = device, name
+    def __init__(self, device: serial.Serial, name: str, tries: int) -> None:
+        self._device, self.name, self._tries = device, name, tries
         self._noise_since_s: float | None = None
+        # From the first to the latest of the bytes since the last line that were no text.
+        self.noisy_for_s = 0.0
 
-    @property
-    def noisy_for_s(self) -> float:
-        """How long `lines` has been receiving only bytes that are no text, as it does at the wrong speed."""
-        return 0.0 if self._noise_since_s is None else time.monotonic() - self._noise_since_s
-
-    def ask(self, request: bytes, decode: Callable[[bytes], Answer | None], tries: int = TRIES) -> Answer:
+    def ask(self, request: bytes, decode: Callable[[bytes], Answer | None], tries: int = 0) -> Answer:
         """Each try starts from an empty buffer, so no stray or late byte can shift a later answer."""
         heard = b""
-        for _ in range(tries):
+        for _ in range(tries or self._tries):
             with self._in_use():
                 self._device.reset_input_buffer()
                 self._device.write(request)
-            received = self._collect(decode)
+            received = self.listen(decode, ANSWER_LIMIT_S)
             if (answer := decode(received)) is not None:
                 return answer
             heard = received or heard
         raise NoAnswerError(self.name, heard)
+
+    def listen(self, decode: Callable[[bytes], object], limit_s: float) -> bytes:
+        """All that arrives until it decodes to something and the line falls quiet, or until the limit."""
+        received, fresh, deadline_s = b"", False, time.monotonic() + limit_s
+        while True:
+            late = time.monotonic() > deadline_s  # before the read, so that a busy computer still gets a look
+            received += (more := self._read())
+            if late or (fresh and not more and decode(received) is not None):
+                return received
+            fresh = bool(more)
 
     def lines(self, stop: threading.Event) -> Iterator[bytes]:
         """Each whole line as it arrives, and an empty one at each tick without any."""
@@ -61,22 +68,18 @@ class SerialPort:
         splitter = LineSplitter(mid_line=bool(first := self._read()))
         yield from splitter.feed(first)
         while not stop.is_set():
-            if data := self._read():
-                self._noise_since_s = None if is_text(data) else self._noise_since_s or time.monotonic()
-            yield from splitter.feed(data) or [b""]
+            lines = splitter.feed(data := self._read())
+            if not is_text(data):
+                self._noise_since_s = self._noise_since_s or time.monotonic()
+                self.noisy_for_s = time.monotonic() - self._noise_since_s
+            elif lines:
+                self._noise_since_s, self.noisy_for_s = None, 0.0
+            yield from lines or [b""]
 
     def idle_until(self, deadline_s: float, stop: threading.Event) -> None:
         """Waits by reading, to let go of an unplugged adapter at once. If held, it returns renamed."""
         while not stop.is_set() and time.monotonic() < deadline_s:
             self._read()
-
-    def _collect(self, decode: Callable[[bytes], object]) -> bytes:
-        received, deadline_s = b"", time.monotonic() + ANSWER_LIMIT_S
-        while True:
-            late = time.monotonic() > deadline_s  # before the read, so that a busy computer still gets a look
-            received += (more := self._read())
-            if late or (not more and decode(received) is not None):
-                return received
 
     def _read(self) -> bytes:
         with self._in_use():
@@ -93,7 +96,7 @@ class SerialPort:
 
 
 @contextmanager
-def open_port(name: str, baud: int) -> Iterator[SerialPort]:
+def open_port(name: str, baud: int, *, tries: int = TRIES) -> Iterator[SerialPort]:
     """Exclusively, so that a scan and a bridge never take each other's answers."""
     try:
         device = serial.serial_for_url(
@@ -102,7 +105,7 @@ def open_port(name: str, baud: int) -> Iterator[SerialPort]:
     except (OSError, ValueError) as error:
         raise UnavailableError(_why_not_open(name, error)) from None
     try:
-        yield SerialPort(device, name)
+        yield SerialPort(device, name, tries)
     finally:
         with suppress(OSError):
             device.close()

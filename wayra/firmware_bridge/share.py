@@ -1,10 +1,13 @@
 """An AirVisual's files, read over SMB or from a folder where the system has mounted the share."""
 
 import logging
-from collections.abc import Iterator
+import os
+import threading
+import uuid
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Protocol
+from typing import BinaryIO, Protocol
 
 from wayra.core.errors import UnavailableError
 from wayra.core.messages import Message
@@ -12,7 +15,8 @@ from wayra.core.settings.sensors import SensorSettings
 
 SHARE_AND_USER = "airvisual"
 SMB_PORT = 445
-TIMEOUT_S = 10
+STALL_LIMIT_S = 20.0
+_CHUNK_BYTES = 64 * 1024
 
 
 class Share(Protocol):
@@ -20,36 +24,8 @@ class Share(Protocol):
 
     def names(self, folder: str) -> list[str]: ...
 
-    def lines(self, path: str) -> Iterator[bytes]: ...
-
-
-class _Folder:
-    def __init__(self, root: Path) -> None:
-        self._root = root
-
-    def names(self, folder: str) -> list[str]:
-        return [path.name for path in (self._root / folder).iterdir()]
-
-    def lines(self, path: str) -> Iterator[bytes]:
-        with (self._root / path).open("rb") as file:
-            yield from file
-
-
-class _Smb:
-    def __init__(self, host: str, session: dict[str, Any]) -> None:
-        self._root, self._session = f"//{host}/{SHARE_AND_USER}", session
-
-    def names(self, folder: str) -> list[str]:
-        import smbclient
-
-        return list(smbclient.listdir(f"{self._root}/{folder}", **self._session))
-
-    def lines(self, path: str) -> Iterator[bytes]:
-        import smbclient
-
-        # Shared in every way, so that the unit can go on writing.
-        with smbclient.open_file(f"{self._root}/{path}", "rb", share_access="rwd", **self._session) as file:
-            yield from file
+    def read(self, path: str, size: int, *, from_end: bool = False) -> bytes:
+        """The first or the last `size` bytes, or the whole of a shorter file."""
 
 
 @contextmanager
@@ -68,29 +44,105 @@ def open_share(sensor: SensorSettings) -> Iterator[Share]:
         raise UnavailableError(Message("bridge.no_folder", folder=str(sensor.folder), cause=cause)) from None
 
 
+class _Folder:
+    def __init__(self, root: Path) -> None:
+        self._root = root
+
+    def names(self, folder: str) -> list[str]:
+        return [path.name for path in (self._root / folder).iterdir()]
+
+    def read(self, path: str, size: int, *, from_end: bool = False) -> bytes:
+        with (self._root / path).open("rb") as file:
+            return b"".join(_chunks(file, size, from_end))
+
+
+class _Smb:
+    def __init__(self, host: str, session: dict[str, object], hang_up: Callable[[], None]) -> None:
+        self._root, self._session, self._hang_up = f"//{host}/{SHARE_AND_USER}", session, hang_up
+
+    def names(self, folder: str) -> list[str]:
+        import smbclient
+
+        with _Watchdog(self._hang_up):
+            return list(smbclient.listdir(f"{self._root}/{folder}", **self._session))
+
+    def read(self, path: str, size: int, *, from_end: bool = False) -> bytes:
+        import smbclient
+
+        data = bytearray()
+        with (
+            _Watchdog(self._hang_up) as watchdog,
+            # Shared in every way, so that the unit can go on writing.
+            smbclient.open_file(f"{self._root}/{path}", "rb", share_access="rwd", **self._session) as file,
+        ):
+            for chunk in _chunks(file, size, from_end):
+                data += chunk
+                watchdog.restart()
+        return bytes(data)
+
+
+class _Watchdog:
+    """Hangs up on a unit that stops answering. The SMB client by itself would wait for twenty minutes."""
+
+    def __init__(self, hang_up: Callable[[], None]) -> None:
+        self._hang_up = hang_up
+        self._timer = threading.Timer(STALL_LIMIT_S, hang_up)
+
+    def restart(self) -> None:
+        self._timer.cancel()
+        self._timer = threading.Timer(STALL_LIMIT_S, self._hang_up)
+        self._timer.start()
+
+    def __enter__(self) -> "_Watchdog":
+        self._timer.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._timer.cancel()
+
+
 @contextmanager
 def _connect(address: str, password: str) -> Iterator[Share]:
-    from smbprotocol.exceptions import LogonFailure, SMBException
+    from smbprotocol.connection import Connection
+    from smbprotocol.exceptions import SMBException
+    from smbprotocol.header import NtStatus
 
     logging.getLogger("smbprotocol").setLevel(
         logging.CRITICAL
     )  # it logs a traceback for each lost connection
-    host, _, port = address.partition(":")
-    connections: dict[str, Any] = {}  # our own, so that closing them disturbs no other unit
-    session = {
+    host, _, port_text = address.lower().partition(":")
+    port = int(port_text or SMB_PORT)
+    connection = Connection(uuid.uuid4(), host, port)
+    # A pool of our own, so that it is closed however the attempt ends and no other unit is disturbed.
+    pool = {f"{host}:{port}": connection}
+    session: dict[str, object] = {
         "username": SHARE_AND_USER,
         "password": password,
-        "port": int(port or SMB_PORT),
+        "port": port,
         "auth_protocol": "ntlm",
-        "connection_timeout": TIMEOUT_S,
-        "connection_cache": connections,
+        "connection_timeout": STALL_LIMIT_S,
+        "connection_cache": pool,
     }
+
+    def hang_up() -> None:
+        for opened in list(pool.values()):
+            if opened.transport:
+                opened.disconnect(close=False)
+
     try:
-        yield _Smb(host, session)
-    except LogonFailure:
-        raise UnavailableError(Message("bridge.share_password", host=address)) from None
+        connection.connect(timeout=STALL_LIMIT_S)
+        yield _Smb(host, session, hang_up)
     except (SMBException, OSError, ValueError) as error:  # a refused connection is a ValueError there
+        if getattr(error, "ntstatus", None) == NtStatus.STATUS_LOGON_FAILURE:
+            raise UnavailableError(Message("bridge.share_password", host=address)) from None
         raise UnavailableError(Message("bridge.share_unreachable", host=address, cause=str(error))) from None
     finally:
-        for connection in connections.values():
-            connection.disconnect(close=False)
+        hang_up()
+
+
+def _chunks(file: BinaryIO, size: int, from_end: bool) -> Iterator[bytes]:
+    if from_end:
+        file.seek(max(0, file.seek(0, os.SEEK_END) - size))
+    while size and (chunk := file.read(min(size, _CHUNK_BYTES))):
+        size -= len(chunk)
+        yield chunk

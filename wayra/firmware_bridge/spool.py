@@ -67,16 +67,18 @@ class Spool:
     def add(self, entries: Sequence[Entry], *, bookmark: bool = False) -> None:
         """With `bookmark`, also remembers how far this sensor's own history has been read."""
         with self._lock:
-            self._unwritten.extend(entries)
-            self._end += len(entries)
-            if bookmark:
-                self._bookmarks[entries[-1].reading.sensor_id] = entries[-1].reading.time_s
-            limit = min(self._limit, MEMORY_READINGS) if self._memory_is_full() else self._limit
-            if (excess := self._end - self._first - limit) > 0:
-                self._dropped += excess
-                self._first += excess
-                if time.monotonic() - self._drop_said_s > HOUR_S:
-                    self._say_dropped()
+            if self._disk_failing and len(self._unwritten) >= MEMORY_READINGS:
+                self._dropped += len(entries)
+            else:
+                self._unwritten.extend(entries)
+                self._end += len(entries)
+                if bookmark:
+                    self._bookmarks[entries[-1].reading.sensor_id] = entries[-1].reading.time_s
+            excess = max(0, self._end - self._first - self._limit)
+            self._dropped += excess
+            self._first += excess
+            if time.monotonic() - self._drop_said_s > HOUR_S:
+                self._say_dropped()
             self._write()
 
     def bookmark_s(self, sensor_id: str) -> float | None:
@@ -92,9 +94,8 @@ class Spool:
             end = min(self._first + count, written_end)
             try:
                 return Batch(self._file.read(range(self._first, end)), end)
-            except sqlite3.DatabaseError:
-                self._file.close()
-                self._rebuild()
+            except sqlite3.DatabaseError as error:
+                self._recover_from(error)
                 return Batch([], self._first)
 
     def remove(self, batch: Batch) -> None:
@@ -113,9 +114,6 @@ class Spool:
             raise
         self._first, self._end = numbers.start, numbers.stop
 
-    def _memory_is_full(self) -> bool:
-        return self._disk_failing and len(self._unwritten) > MEMORY_READINGS
-
     def _write(self) -> None:
         while len(self._unwritten) > self._end - self._first:
             self._unwritten.popleft()
@@ -125,14 +123,19 @@ class Spool:
         except sqlite3.OperationalError as error:
             self._disk_failing = True
             self._status.warn(Message("bridge.disk_failing", path=str(self._path), cause=str(error)))
-        except sqlite3.DatabaseError:
-            self._file.close()
-            self._rebuild()
+        except sqlite3.DatabaseError as error:
+            self._recover_from(error)
         else:
             if self._disk_failing and self._unwritten:
                 self._disk_failing = False
                 self._status.note(Message("bridge.disk_back"))
             self._unwritten.clear()
+
+    def _recover_from(self, error: sqlite3.DatabaseError) -> None:
+        if isinstance(error, sqlite3.ProgrammingError):  # a late thread, after close(): the file is sound
+            raise error
+        self._file.close()
+        self._rebuild()
 
     def _rebuild(self) -> None:
         """Starts a new file with what can be saved, under new numbers: a batch in flight goes twice."""

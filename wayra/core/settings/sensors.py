@@ -16,13 +16,13 @@ Driver = Literal["mqtt", "mhz19", "s8", "scd30", "cm1106", "cozir", "text", "air
 _SERIAL = ("port", "baud")
 # The connection settings that each driver uses. Any other would be ignored, so it is refused.
 _USES: dict[Driver, tuple[str, ...]] = {
-    "mqtt": ("topic",),
+    "mqtt": tuple(FeedSettings.model_fields.keys() - Sensor.model_fields.keys()),
     "mhz19": _SERIAL,
     "s8": _SERIAL,
     "scd30": (*_SERIAL, "start_measuring"),
     "cm1106": _SERIAL,
     "cozir": _SERIAL,
-    "text": _SERIAL,
+    "text": (*_SERIAL, "field"),
     "airvisual": ("host", "password", "folder"),
     "airmentor": (*_SERIAL, "address"),
 }

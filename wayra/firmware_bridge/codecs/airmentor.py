@@ -7,6 +7,7 @@ type, and there is no checksum, so only a known type of exactly the right length
 import math
 import re
 import struct
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 MANUFACTURER_DATA = 0xFF
@@ -43,7 +44,12 @@ def decode(company_id: int, payload: bytes) -> Gas | Climate | None:
     return Climate(round(room_c, 2), round(humidity_pct, 2))
 
 
-def manufacturer_data(advertisement: bytes) -> dict[int, bytes]:
+def gas_in(manufacturer_data: Mapping[int, bytes]) -> Gas | None:
+    frames = (decode(company_id, payload) for company_id, payload in manufacturer_data.items())
+    return next((frame for frame in frames if isinstance(frame, Gas)), None)
+
+
+def _manufacturer_data(advertisement: bytes) -> dict[int, bytes]:
     """Payloads by company id, as bleak gives them, from an advertisement's raw elements."""
     found = {}
     while len(advertisement) > (length := int.from_bytes(advertisement[:1])):
@@ -57,7 +63,7 @@ def decode_relayed(line: bytes) -> tuple[str, dict[int, bytes]] | None:
     """The sender and its manufacturer data, from a receiver's line of `ADDRESS HEX`."""
     if not (match := _RELAYED.search(line.upper())):
         return None
-    return match[1].decode(), manufacturer_data(bytes.fromhex(match[2].decode()))
+    return match[1].decode(), _manufacturer_data(bytes.fromhex(match[2].decode()))
 
 
 def _saturation(temperature_c: float) -> float:

@@ -79,6 +79,6 @@ def _row(timestamp: object, *values: object) -> Row:
 
 def _number(value: object) -> float | None:
     try:
-        return float(value) if isinstance(value, str | bytes | int | float) else None
+        return float(value if isinstance(value, bytes) else str(value))
     except ValueError:
         return None

@@ -14,13 +14,16 @@ from wayra.core.units import fahrenheit_to_celsius
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 _NUMBER = r"[-+]?\d+(?:[.,]\d+)*"
-# A number that is no part of a word such as co2 or scd30, and the unit behind it.
+_UNIT = r"pp[mb]|% ?rh|%|[°*o]? ?[cf]|m?v|m?s|sec(?:ond)?s?|seg(?:undos)?|min(?:ut[eo]s)?"
+# A number that is no part of a word, label, date or time, and the unit behind it.
 _VALUE = re.compile(
-    rf"(?<![\w.])(?<![a-z]-)(?P<number>{_NUMBER})(?![\d.]*\d|x|e[-+]?\d|[:/-]\d)"
-    r"(?: ?(?P<unit>pp[mb]\b|% ?rh\b(?! ?[:=])|%|[°*o]? ?[cf]\b(?! ?[:=])))?"
+    rf"(?<![\w.])(?<![a-z]-)(?P<number>(?>{_NUMBER}))(?! ?[:=]|[/-]\d)"
+    rf"(?: ?(?P<unit>{_UNIT})(?!\w| ?[:=])|i?(?!\w))"  # the i is InfluxDB's mark of a whole number
 )
+_VALUE_FIRST = re.compile(rf"\s*({_NUMBER}) ?ppm (?:of |de )?co2\s*")
+_NOT_READY = re.compile(r"(?:warming(?: up)?|preheating|calentando)\b(?! ?[:=].{0,2}\b(?:0|no|false))")
 _WORD = re.compile(r"[^\W_]+|%")
-_CLAUSE = re.compile(r"[,;|\t]|\]:")
+_CLAUSE = re.compile(r"[,;|\t]")
 
 _CO2 = {"co2", "rco2", "co2ppm", "ppmco2", "co2value", "carbondioxide", "dioxide", "carbono"}
 _TEMPERATURE = {"t", "temp", "temperature", "temperatura", "tempc", "tempf"}
@@ -45,7 +48,7 @@ _NEUTRAL = {
         "es",
     ),
     *("value", "valor", "level", "nivel", "reading", "lectura", "concentration", "concentracion", "conc"),
-    *("relativa", "actual", "measured", "medido"),
+    *("relativa", "actual", "measured", "medido", "sending", "state"),
 }
 # Words before the name that make the value something other than the present measurement.
 _OTHER = re.compile(
@@ -95,6 +98,10 @@ def _fold(text: str) -> str:
 
 
 def _text_pairs(text: str) -> Iterator[_Labelled]:
+    if _NOT_READY.search(text):
+        return
+    if value := _VALUE_FIRST.fullmatch(text):
+        yield _Labelled(["co2"], value[1])
     start = 0
     for value in _VALUE.finditer(text):
         label = _CLAUSE.split(text[start : value.start()].rstrip(",;\t "))[-1]
@@ -130,7 +137,7 @@ def _names(pair: _Labelled, names: set[str]) -> bool:
 def _has_label(pair: _Labelled, field: str) -> bool:
     wanted = _WORD.findall(_fold(field))
     spellings = (pair.words, [word for word in pair.words if word not in _NEUTRAL])
-    return any(words[-len(wanted) :] == wanted for words in spellings)
+    return bool(wanted) and any(words[-len(wanted) :] == wanted for words in spellings)
 
 
 def _in_ppm(pair: _Labelled) -> bool:

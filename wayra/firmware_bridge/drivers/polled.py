@@ -1,4 +1,4 @@
-"""The serial sensors that answer when asked. Each `read_*` is one poll, and sends only read requests."""
+"""The serial sensors that answer when asked. A poll sends only read requests."""
 
 import time
 from collections.abc import Callable
@@ -28,7 +28,7 @@ class Polled:
     diagnose: Callable[[bytes], Message | None] = lambda heard: None
     start_request: bytes = b""
 
-    def __call__(self, channel: Channel) -> None:
+    def run(self, channel: Channel) -> None:
         sensor = channel.sensor
         with open_port(str(sensor.port), sensor.baud or self.baud) as port:
             watch = _IdleWatch(channel, port, self.start_request)
@@ -67,31 +67,20 @@ class _IdleWatch:
         elif now_s > self._idle_at_s and self._start_request:
             # Once a connection: the sensor stores it in a memory that wears out.
             request, self._start_request = self._start_request, b""
-            self._port.ask(request, lambda heard: request in heard or None, tries=1)
+            with suppress(NoAnswerError):
+                self._port.ask(request, lambda heard: request in heard or None, tries=1)
             self._idle_at_s = now_s + IDLE_AFTER_S
         elif now_s > self._idle_at_s:
             self._channel.status.warn(Message("bridge.not_measuring"))
 
 
-def read_mhz19(port: SerialPort) -> Sample:
-    return port.ask(mhz19.READ, mhz19.decode)
-
-
-def read_s8(port: SerialPort) -> Sample:
-    return port.ask(s8.STATUS_AND_CO2.request, s8.decode)
-
-
-def read_cm1106(port: SerialPort) -> Sample:
-    return port.ask(cm1106.READ, cm1106.decode)
-
-
-def read_scd30(port: SerialPort) -> Sample | None:
+def _read_scd30(port: SerialPort) -> Sample | None:
     if not port.ask(scd30.READY.request, scd30.decode_ready):
         return None
     return port.ask(scd30.MEASUREMENT.request, scd30.decode)
 
 
-def read_cozir(port: SerialPort) -> Sample:
+def _read_cozir(port: SerialPort) -> Sample:
     """Works in both streaming and polling mode, so the sensor's mode is left as it is."""
     # Asked at every poll, and never assumed: a wrong multiplier is a tenfold error.
     multiplier = port.ask(cozir.request(cozir.MULTIPLIER), cozir.decode_multiplier)
@@ -108,3 +97,10 @@ def _optional_field(port: SerialPort, letter: bytes) -> int | None:
     with suppress(NoAnswerError):
         return port.ask(cozir.request(letter), decode, tries=1)
     return None
+
+
+MHZ19 = Polled(9600, lambda port: port.ask(mhz19.READ, mhz19.decode), mhz19.look_alike)
+S8 = Polled(9600, lambda port: port.ask(s8.STATUS_AND_CO2.request, s8.decode), s8.refusal)
+SCD30 = Polled(19200, _read_scd30, start_request=scd30.START)
+CM1106 = Polled(9600, lambda port: port.ask(cm1106.READ, cm1106.decode))
+COZIR = Polled(9600, _read_cozir)

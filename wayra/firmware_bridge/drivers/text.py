@@ -1,17 +1,18 @@
 """A microcontroller that prints its readings. Nothing is ever sent to it."""
 
 import time
-from collections.abc import Iterator
 from dataclasses import replace
+from itertools import cycle
 
 from wayra.core.messages import Message
 from wayra.firmware_bridge.channel import Channel
 from wayra.firmware_bridge.codecs import text
+from wayra.firmware_bridge.codecs.framing import is_text
 from wayra.firmware_bridge.codecs.sample import Sample
 from wayra.firmware_bridge.drivers.listening import Listener
-from wayra.firmware_bridge.serial_port import open_port
+from wayra.firmware_bridge.serial_port import SerialPort, open_port
 
-BAUDS = (9600, 115200)  # what nearly every sketch uses
+BAUDS = (9600, 115200, 57600, 38400, 19200)  # the likeliest first
 # Lines that follow each other within this time belong to one measurement.
 BURST_S = 0.3
 # Unreadable bytes for this long mean another speed. Shorter would mistake a board's boot chatter for that.
@@ -25,6 +26,10 @@ class Bursts:
         self._field = field
         self._values = text.Values()
         self._began_s = 0.0
+
+    @property
+    def holds_co2(self) -> bool:
+        return self._values.co2_ppm is not None
 
     def feed(self, line: bytes, now_s: float) -> Sample | None:
         sample = None
@@ -40,25 +45,22 @@ class Bursts:
 
 
 def run(channel: Channel) -> None:
-    sensor = channel.sensor
-    listener = Listener(channel, Message("bridge.prints_nothing", port=str(sensor.port)))
-    for baud in _speeds(channel):
-        bursts = Bursts(sensor.field)
-        with open_port(str(sensor.port), baud) as port:
-            for line in port.lines(channel.stop):
-                if sample := bursts.feed(line, time.monotonic()):
-                    listener.heard(sample)
-                elif line:
-                    listener.heard_other(Message("bridge.no_co2_printed", line=text.printable(line)))
-                listener.tick()
-                if not sensor.baud and port.noisy_for_s > NOISE_LIMIT_S:
-                    listener.heard_other(Message("bridge.unreadable", port=port.name))
-                    break
+    listener = Listener(channel, Message("bridge.prints_nothing", port=str(channel.sensor.port)))
+    for baud in cycle([channel.sensor.baud] if channel.sensor.baud else BAUDS):
+        if channel.stop.is_set():
+            return
+        with open_port(str(channel.sensor.port), baud) as port:
+            _read_while_legible(channel, port, listener)
 
 
-def _speeds(channel: Channel) -> Iterator[int]:
-    while True:
-        for baud in [channel.sensor.baud] if channel.sensor.baud else BAUDS:
-            if channel.stop.is_set():
-                return
-            yield baud
+def _read_while_legible(channel: Channel, port: SerialPort, listener: Listener) -> None:
+    bursts = Bursts(channel.sensor.field)
+    for line in port.lines(channel.stop):
+        if sample := bursts.feed(line, time.monotonic()):
+            listener.heard(sample)
+        elif line and is_text(line) and not bursts.holds_co2:
+            listener.heard_other(Message("bridge.no_co2_printed", line=text.printable(line)))
+        if port.noisy_for_s > NOISE_LIMIT_S:
+            listener.heard_other(Message("bridge.unreadable", port=port.name))
+            return
+        listener.tick()

@@ -114,6 +114,7 @@ class _Line:
         self._request = b""
         self._speak_s = 0.0
         self._sent = count()
+        self._plug(True)  # which reserves the port's name
         self._plug(DeviceFault.UNPLUGGED not in device.faults)
 
     def run(self, stop: threading.Event) -> None:
