@@ -1,0 +1,70 @@
+"""What some messages came to, and how it is written in one transaction."""
+
+from dataclasses import dataclass, field
+
+from sqlalchemy import Connection
+
+from wayra.core.errors import InputError
+from wayra.core.messages import Message
+from wayra.core.reading import Reading
+from wayra.core.room import RoomEvent
+from wayra.core.times import Span
+from wayra.ingest.mqtt.delivery import Delivery
+from wayra.ingest.mqtt.payloads import printable
+from wayra.ingest.mqtt.undated import LONGEST_WAIT_S
+from wayra.storage.readings import load_series, store_readings
+from wayra.storage.rooms import add_event
+from wayra.storage.set_aside import PAYLOAD_BYTES_KEPT, SetAside, set_aside
+from wayra.storage.site_values import get_value, set_value
+
+ZONE_ERRORS = "tasmota_zone_errors"
+
+
+@dataclass(frozen=True)
+class Stored:
+    """`added` counts the readings that were new."""
+
+    added: int
+    set_aside: tuple[SetAside, ...]
+
+
+@dataclass
+class Batch:
+    """`redelivered` holds undated readings that came a second time, and so may be stored already."""
+
+    readings: list[Reading] = field(default_factory=list)
+    redelivered: list[tuple[Reading, Delivery]] = field(default_factory=list)
+    head_counts: list[tuple[RoomEvent, Delivery]] = field(default_factory=list)
+    refused: list[SetAside] = field(default_factory=list)
+    zone_errors_s: dict[str, float] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.readings) + len(self.redelivered) + len(self.head_counts) + len(self.refused)
+
+    def write(self, connection: Connection) -> Stored:
+        """Leaves the batch as it is, so that it can be written again if the commit fails."""
+        added = store_readings(connection, self.readings)
+        unseen = [reading for reading, sent in self.redelivered if not _is_stored(connection, reading, sent)]
+        added += store_readings(connection, unseen)
+        refused = list(self.refused)
+        for event, delivery in self.head_counts:
+            try:
+                add_event(connection, event)
+            except InputError as error:
+                refused.append(refusal(delivery, error.message))
+        set_aside(connection, refused)
+        if self.zone_errors_s:
+            errors_s = (get_value(connection, ZONE_ERRORS) or {}) | self.zone_errors_s
+            set_value(connection, ZONE_ERRORS, {name: error for name, error in errors_s.items() if error})
+        return Stored(added, tuple(refused))
+
+
+def refusal(delivery: Delivery, reason: Message) -> SetAside:
+    topic = printable(delivery.topic, limit=200)
+    return SetAside(delivery.received_s, topic, delivery.payload[:PAYLOAD_BYTES_KEPT], reason)
+
+
+def _is_stored(connection: Connection, reading: Reading, delivery: Delivery) -> bool:
+    """With no time to know it by, the same value since the interruption began is taken to be it."""
+    since = Span(delivery.received_s - delivery.waited_s - 1, delivery.received_s + LONGEST_WAIT_S)
+    return reading.co2_ppm in load_series(connection, reading.sensor_id, since).co2_ppm

@@ -1,0 +1,1 @@
+"""One small pure parser for each kind of sender. `table` lists them."""

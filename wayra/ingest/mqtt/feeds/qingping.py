@@ -1,0 +1,40 @@
+"""Qingping: live reports and stored history, each value with a status. Heartbeats hold no data."""
+
+from wayra.core.messages import Message
+from wayra.ingest.mqtt.feeds.sample import Sample, celsius
+from wayra.ingest.mqtt.payloads import Fields, fields, items, number, shown
+
+_INITIALISING = 2
+
+
+def parse(message: object) -> list[Sample]:
+    top = fields(message)
+    rows = [fields(row) for row in items(top.get("sensorData"))]
+    # The message's own time is that of sending, which fits a lone live reading but no history.
+    sent = top.get("timestamp") if len(rows) == 1 and number(top.get("type")) != 17 else ""
+    return [_sample(row, sent) for row in rows if "co2" in row]
+
+
+def _sample(row: Fields, sent: object) -> Sample:
+    temperature = fields(row.get("temperature"))
+    return Sample(
+        co2=_value(row["co2"]),
+        time=_value(row.get("timestamp", sent)),
+        temperature_c=None if _fault(temperature) else celsius(_value(temperature), temperature.get("unit")),
+        humidity_pct=None if _fault(row.get("humidity")) else number(_value(row.get("humidity"))),
+        path="sensorData.co2.value",
+        fault=_fault(row["co2"]),
+    )
+
+
+def _value(entry: object) -> object:
+    return entry.get("value") if isinstance(entry, dict) else entry
+
+
+def _fault(entry: object) -> Message | None:
+    status = fields(entry).get("status")
+    if status is None or number(status) == 0:
+        return None
+    if number(status) == _INITIALISING:
+        return Message("mqtt.warming_up")
+    return Message("mqtt.device_fault", status=shown(status))

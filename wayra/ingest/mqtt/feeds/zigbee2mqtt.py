@@ -1,0 +1,24 @@
+"""Zigbee2MQTT: each device's state as flat JSON, dated only if `last_seen` is switched on."""
+
+from collections.abc import Sequence
+
+from wayra.ingest.mqtt.feeds.sample import Sample
+from wayra.ingest.mqtt.payloads import fields, number
+
+# It announces each start here, and then sends every device's last known state again.
+START_TOPIC = "zigbee2mqtt/bridge/state"
+
+
+def device(levels: Sequence[str]) -> str | None:
+    name = levels[1:]
+    if not name or name[0] == "bridge" or {"set", "get", "availability"} & set(name[1:]):
+        return None
+    return "-".join(name)
+
+
+def parse(message: object) -> list[Sample] | None:
+    state = fields(message)
+    if "co2" not in state:
+        return None
+    temperature_c, humidity_pct = number(state.get("temperature")), number(state.get("humidity"))
+    return [Sample(state["co2"], state.get("last_seen"), temperature_c, humidity_pct, path="co2")]

@@ -1,0 +1,73 @@
+"""Numbered seats for the `wayra ingest` processes of a site. A seat is free the moment its holder dies."""
+
+import sqlite3
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
+from dataclasses import dataclass
+
+from sqlalchemy import Connection, text
+from sqlalchemy.exc import DBAPIError
+
+from wayra.core.errors import UnavailableError
+from wayra.core.messages import Message
+from wayra.storage.database import Database
+
+_SEATS = 0x57415949
+_TAKE = text("SELECT pg_try_advisory_lock(:seats, :seat)")
+
+
+@dataclass(frozen=True)
+class Seat:
+    """`is_held` turns false if PostgreSQL restarts, which frees every seat."""
+
+    number: int
+    is_held: Callable[[], bool]
+
+
+def try_seat(database: Database, number: int) -> AbstractContextManager[Seat | None]:
+    """Holds the seat for the length of the block. Gives None, at once, if another has it."""
+    return _file_lock(database, number) if database.is_sqlite else _advisory_lock(database, number)
+
+
+@contextmanager
+def _file_lock(database: Database, number: int) -> Iterator[Seat | None]:
+    # SQLite's own locking works on every system, and needs no more than an empty file.
+    path = f"{database.url.database}-ingest{number}.lock"
+    try:
+        lock = sqlite3.connect(path, timeout=0, isolation_level=None)
+    except sqlite3.Error as error:
+        raise _unavailable(path, error) from None
+    with closing(lock):
+        try:
+            lock.execute("PRAGMA journal_mode = OFF")
+            lock.execute("BEGIN IMMEDIATE")
+        except sqlite3.Error as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                raise _unavailable(path, error) from None
+        yield Seat(number, lambda: True) if lock.in_transaction else None
+
+
+@contextmanager
+def _advisory_lock(database: Database, number: int) -> Iterator[Seat | None]:
+    try:
+        connection = database.engine.connect().execution_options(isolation_level="AUTOCOMMIT")
+    except DBAPIError as error:
+        raise _unavailable(f"{database.url.host}/{database.url.database}", error.orig) from None
+    try:
+        yield Seat(number, lambda: _take(connection, number)) if _take(connection, number) else None
+    finally:
+        connection.invalidate()  # the pool would keep it open, and its lock with it
+        connection.close()
+
+
+def _take(connection: Connection, number: int) -> bool:
+    """Also true for the connection that has it already."""
+    with suppress(DBAPIError):
+        return not connection.invalidated and bool(
+            connection.scalar(_TAKE, {"seats": _SEATS, "seat": number})
+        )
+    return False
+
+
+def _unavailable(place: str, cause: BaseException | None) -> UnavailableError:
+    return UnavailableError(Message("storage.unavailable", place=place, cause=str(cause).partition("\n")[0]))
