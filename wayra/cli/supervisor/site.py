@@ -1,0 +1,120 @@
+"""A site's parts, and the order in which they start."""
+
+import threading
+from contextlib import closing, nullcontext
+from http import HTTPStatus
+from http.client import HTTPConnection, HTTPException
+from pathlib import Path
+
+from wayra.cli.supervisor.broker import Broker, broker_folder, check_broker
+from wayra.cli.supervisor.child import Child, python_command
+from wayra.cli.supervisor.journal import announce
+from wayra.cli.supervisor.lock import hold_folder
+from wayra.cli.supervisor.ports import address, check_port
+from wayra.cli.supervisor.supervisor import Supervisor, supervising
+from wayra.core.errors import SettingsError, UnavailableError
+from wayra.core.messages import Message
+from wayra.core.settings import Settings, load_settings
+from wayra.core.settings.mqtt import reachable_host
+from wayra.firmware_bridge.bridge import bridged_sensors, check_devices
+
+
+def run_site(config: Path, stop: threading.Event, *, monitor: bool) -> None:
+    settings = load_settings(config)
+    own_broker = hold_folder(broker_folder(settings)) if settings.mqtt.embedded else nullcontext()
+    with hold_folder(settings.site.data_dir), own_broker:
+        check_site(settings, monitor=monitor)
+        with supervising(log_file(settings), stop) as supervisor:
+            parts = Parts(config, settings, supervisor)
+            parts.start(monitor=monitor)
+            parts.start_bridge()
+            if monitor:
+                announce(Message("runtime.monitor_at", url=parts.await_monitor()))
+            announce(Message("runtime.running", log=str(supervisor.journal.path)))
+            supervisor.watch()
+
+
+def run_broker(settings: Settings, stop: threading.Event) -> None:
+    if not settings.mqtt.embedded:
+        raise SettingsError(Message("runtime.not_embedded"))
+    with hold_folder(broker_folder(settings)):
+        check_broker(settings.mqtt)
+        with supervising(log_file(settings).with_stem("broker"), stop) as supervisor:
+            _start_broker(settings, supervisor)
+            supervisor.watch()
+
+
+def log_file(settings: Settings) -> Path:
+    return settings.site.data_dir / "logs" / "wayra.log"
+
+
+def check_site(settings: Settings, *, monitor: bool) -> None:
+    """Refuses, before any part starts, what starting it again would never mend."""
+    check_devices(settings)
+    if settings.mqtt.embedded:
+        check_broker(settings.mqtt)
+    if monitor:
+        check_port(settings.monitor.host, settings.monitor.port, setting="[monitor]")
+        if settings.mqtt.embedded and settings.monitor.port == settings.mqtt.port:
+            raise SettingsError(Message("runtime.same_port", port=str(settings.mqtt.port)))
+
+
+class Parts:
+    def __init__(self, config: Path, settings: Settings, supervisor: Supervisor) -> None:
+        self._config, self._settings, self._supervisor = str(config.absolute()), settings, supervisor
+
+    def start(self, *, monitor: bool) -> None:
+        """All but the bridge."""
+        self._ask("opens")  # one process migrates, and a fault is told once instead of by every part
+        if self._settings.mqtt.embedded:
+            _start_broker(self._settings, self._supervisor)
+        for part in ("ingest", "engine", "monitor") if monitor else ("ingest", "engine"):
+            self._keep(part)
+
+    def await_ingest(self) -> None:
+        """A broker acknowledges and drops whatever is published before ingest's first subscription."""
+        self._ask("subscribed")
+
+    def start_bridge(self) -> None:
+        if bridged_sensors(self._settings):
+            self.await_ingest()
+            self._keep("bridge")
+
+    def await_monitor(self) -> str:
+        """Returns its address once it serves pages."""
+        host, port = reachable_host(self._settings.monitor.host), self._settings.monitor.port
+        self._supervisor.wait_until(lambda: _is_serving(host, port))
+        return f"http://{address(host, port)}"
+
+    def _keep(self, part: str) -> None:
+        command = python_command("wayra", part, "--config", self._config)
+        self._supervisor.keep(Child(part, command, self._supervisor.tether, self._supervisor.journal))
+
+    def _ask(self, question: str) -> None:
+        command = python_command("wayra.cli.supervisor.probe", question, self._config)
+        probe = _Probe("database", command, self._supervisor.tether, self._supervisor.journal)
+        probe.start()
+        self._supervisor.wait_until(lambda: probe.exit_code() is not None)
+        if probe.exit_code():
+            raise UnavailableError(Message("core.verbatim", text="".join(probe.last_words)))
+
+
+class _Probe(Child):
+    def hear(self, line: str) -> None:
+        self._journal.say(self.name, line, shown=False)
+
+
+def _start_broker(settings: Settings, supervisor: Supervisor) -> None:
+    broker = Broker(settings, settings.mqtt, supervisor)
+    broker.open()
+    supervisor.keep(broker)
+    announce(Message("runtime.broker_at", address=address(settings.mqtt.host, settings.mqtt.port)))
+
+
+def _is_serving(host: str, port: int) -> bool:
+    try:
+        with closing(HTTPConnection(host, port, timeout=1)) as connection:
+            connection.request("GET", "/_stcore/health")
+            return connection.getresponse().status == HTTPStatus.OK
+    except (OSError, HTTPException):
+        return False
