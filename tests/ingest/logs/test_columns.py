@@ -63,6 +63,17 @@ def test_several_candidates_are_offered_and_each_can_be_chosen(header, choices):
     assert [co2(read(text, column=choice))[0] for choice in choices] == [900, 612]
 
 
+def test_a_sensor_that_estimates_is_warned_of():
+    assert warned(read(with_cells("sensor;co2", "CCS811;612"))) == ["estimating_chip"]
+    assert warned(read("Sensor: SGP30\n" + with_cells("co2", "612"))) == ["estimating_chip"]
+
+
+def test_numbers_that_are_named_in_every_row():
+    assert co2(read(with_cells("Value;Unit;Value;Unit", "40.1;%RH;00000612;CO2 PPM"))) == [612]
+    assert co2(read("2026-03-02 10:00:01 -> TVOC: 900 CO2: 612 ppm\n")) == [612]
+    assert refusal("2026-03-02 10:00:01,eCO2,612\n").message.key == "logs.only_estimate"
+
+
 def test_a_column_can_be_named_loosely_but_not_wrongly():
     text = with_cells("Conc. [ppm] at VYU;Conc. [ppm] at VZ2", "900;612")
     assert co2(read(text, column="vz2")) == [612]
@@ -177,7 +188,7 @@ class TestSeveralSeries:
 
     @pytest.mark.parametrize(
         ("heading", "labels"),
-        [("sensor", ("s1", "s2")), ("Aula", ("1", "2")), ("dónde", ("norte", "sur")), ("unit", ("1", "2"))],
+        [("sensor", ("s1", "s2")), ("Aula", ("1", "2")), ("dónde", ("norte", "sur")), ("ch", ("1", "2"))],
     )
     def test_they_are_never_merged_unasked(self, heading, labels):
         text = self.interleaved(heading, labels)

@@ -11,6 +11,7 @@ from wayra.core.times import DAY_S, format_time
 from wayra.ingest.logs import names
 from wayra.ingest.logs.arrays import median
 from wayra.ingest.logs.header import Header
+from wayra.ingest.logs.log import shown
 
 _NOT_PPM = 30.0  # percent, volts or a grade
 _BELOW_ANY_AIR_PPM = 250.0
@@ -21,7 +22,7 @@ _ZIGZAG_ROWS = 100_000
 _SENSOR_NOISE_PPM = 30.0
 
 
-def check_series(series: Series, header: Header, column: str) -> list[Message]:
+def check_series(series: Series, header: Header, column: str, device: str | None) -> list[Message]:
     warnings, usual_ppm = [], median(series.co2_ppm)
     if series.co2_ppm.max() < _NOT_PPM:
         raise InputError(Message("logs.not_ppm", column=column, usual=usual_ppm))
@@ -30,6 +31,9 @@ def check_series(series: Series, header: Header, column: str) -> list[Message]:
     resting = np.mean(series.co2_ppm == _ESTIMATE_FLOOR_PPM) > _AT_FLOOR_SHARE
     if resting and series.co2_ppm.min() == _ESTIMATE_FLOOR_PPM and header.matching(names.VOC):
         warnings.append(Message("logs.like_estimate", column=column))
+    notes = [device or "", *(cell for row in header.above[:-1] for cell in row.cells)]
+    if chip := next(filter(None, (names.ESTIMATING_CHIP.search(names.words(note)) for note in notes)), None):
+        warnings.append(Message("logs.estimating_chip", chip=shown(chip[0].upper())))
     if _zigzags(series.co2_ppm):
         warnings.append(Message("logs.zigzag"))
     if series.time_s[-1] > time.time() + DAY_S:

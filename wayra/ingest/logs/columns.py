@@ -105,7 +105,7 @@ def _found(header: Header, name: str, taken: set[int]) -> Co2Column:
     ]
     in_ppm = [index for index in free if names.PPM.search(unit_of(header, index))]
     likely = in_ppm or [i for i in free if _LIKE_CO2_PPM[0] <= median(header.numbers(i)) <= _LIKE_CO2_PPM[1]]
-    if len(likely) == 1 and (_BARE_PPM.search(header.names[likely[0]]) or not any(header.headings)):
+    if len(likely) == 1 and (_BARE_PPM.search(header.names[likely[0]]) or not header.names[likely[0]]):
         return Co2Column(
             likely[0], warnings=(Message("logs.co2_assumed", column=shown(header.title(likely[0]))),)
         )

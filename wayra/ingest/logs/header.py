@@ -89,14 +89,14 @@ def find_header(table: Table) -> Header:
     best = max(merits, key=merits.__getitem__, default=None)
     if best is None or (data and not (merits[best].names_co2 or merits[best].spans_data)):
         start = kinds.index(_Kind.DATA) if data else 0
-        return Header([""] * width, rows[start].line - 1, rows[:start], data)
+        return Header(_from_rows([""] * width, data), rows[start].line - 1, rows[:start], data)
     end = best + 1
     while end < min(len(rows), best + 1 + _ROWS_BELOW) and not values[end]:
         end += 1
     sample = [row.cells for row, count in zip(rows[end:], values[end:], strict=True) if count]
     sample = [cells for cells in sample if cells not in (row.cells for row in rows[:end])]
     headings = _combined(rows[best].cells, rows[best - 1].cells if best else [], rows[best + 1 : end])
-    return Header(_repaired(headings, sample), rows[end - 1].line, rows[:end], sample)
+    return Header(_from_rows(_repaired(headings, sample), sample), rows[end - 1].line, rows[:end], sample)
 
 
 def _merit(cells: list[str], values: int, below: list[_Kind], width: int) -> _Merit:
@@ -168,3 +168,22 @@ def _repaired(headings: list[str], sample: list[list[str]]) -> list[str]:
     if width == len(named) + 1 and timed == [True, False] and clocks > len(sample) / 2:
         return ["", *named]  # R's row numbers, or a date and a time under one heading
     return headings
+
+
+def _from_rows(headings: list[str], sample: list[list[str]]) -> list[str]:
+    """Some loggers name a number in every row: `CO2:` before it, or a unit after each `Value`."""
+
+    def constant(index: int) -> str:
+        texts = {row[index] for row in sample if 0 <= index < len(row)}
+        text = texts.pop() if len(texts) == 1 else ""
+        return "" if _count_values([text]) else text
+
+    if not any(headings):
+        return [constant(index - 1) for index in range(len(headings))]
+    values = [index for index, heading in enumerate(headings) if names.VALUE.search(names.words(heading))]
+    if len(values) < 2:
+        return headings
+    return [
+        f"{heading} ({constant(index + 1)})" if index in values and constant(index + 1) else heading
+        for index, heading in enumerate(headings)
+    ]

@@ -124,7 +124,7 @@ def _selected(columns: list[Column], wanted: str | None, count: int) -> Mask:
 
 def _tells_apart(column: Column, rows: Mask, time_s: Floats, co2_ppm: Floats) -> bool:
     count = len(column.among(rows))
-    if count < 2 or count > max(rows.sum() / 2, 2):
+    if count < 2 or count > max(0.75 * rows.sum(), 2):  # one label a row is a row number
         return False
     if names.IDENTITY.search(column.name) or sum(map(names.names_co2, column.among(rows))) > 1:
         return True

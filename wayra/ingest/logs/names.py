@@ -28,10 +28,12 @@ CO2 = re.compile(
     r"co2(?!\d\d)|carbon ?dioxi?de?|dioxido (?:de )?carbono|anhidrido carbonico|kohlen(?:stoff)?dioxid"
     r"|dioxyde de carbone|anidride carbonica|kooldioxide|二氧化碳|二酸化炭素"
 )
-# Gas sensors such as these guess CO2 from other vapours; the guess says nothing about breath.
+# These gas sensors guess CO2 from other vapours; the guess says nothing about breath.
+_CHIPS = r"sgp\w* ccs_811\w* ens_16\w* bsec\w* bme_68\w* mq_\d+\w* iaq_core"
+ESTIMATING_CHIP = _any_word(_CHIPS)
 ESTIMATE = _any_word(
-    r"e_co2\w* co2_e co2_eq\w* eq_co2 \w*equiv\w* est co2est\w* estim\w* sgp\w* ccs_811\w* ens_16\w* bsec\w*"
-    r" bme_68\w* mq_\d+\w* iaq_core t?voc_co2 predic\w* forecast\w* pronost\w* fitted model\w*"
+    rf"{_CHIPS} e_co2\w* co2_e co2_eq\w* eq_co2 t?voc_co2 \w*equiv\w* est co2est\w* estim\w* predic\w*"
+    r" forecast\w* pronost\w* fitted model+ed"
 )
 # These may also be part of a device's name, as in `Temperature monitor CO2 (ppm)`.
 _OTHER_QUANTITY = _any_word(r"temp\w* hum\w* rh press\w* presion batter\w* bateria signal rssi quality time")
@@ -71,18 +73,19 @@ SECONDS_IN = (
     (_any_word("h hrs? hours? horas"), 3600.0),
     (_any_word("days dias"), 86400.0),
 )
-CALENDAR_PARTS = tuple(
-    re.compile(f"^(?:{names})$")
-    for names in ("year|yyyy|yr|ano|anio", "month|mes", "day|dia", "hours?|hr|hh|horas?", "min|minut[eo]s?")
+OTHER_MOMENT = _any_word(r"sent received recibid[oa] upload\w* export\w* download\w* inserted end fin")
+DATE_PARTS = tuple(re.compile(f"^(?:{part})$") for part in ("year|yyyy|yr|ano|anio", "month|mes", "day|dia"))
+CLOCK_PARTS = tuple(
+    re.compile(f"^(?:{part})$")
+    for part in ("hours?|hr|hh|horas?", "min|minut[eo]s?", "se[cg]|seconds?|segundos?")
 )
-SECOND_PART = re.compile("^(?:sec|seg|seconds?|segundos?)$")
 
 _DEVICES = (
     "sensor|device|serial|serialno|serie|mac|entity|node|nodo|logger|monitor|dispositivo|equipo|medidor|eui"
 )
 _PLACES = (
     "room|classroom|class|location|site|station|zone|space|venue|vehicle|bus|ride|visit|topic|source|name|id"
-    "|sala|aula|salon|clase|curso|ambiente|ubicacion|lugar|sitio|estacion|zona|vehiculo|viaje|nombre"
+    "|sala|aula|salon|clase|curso|ambiente|ubicacion|lugar|sitio|estacion|zona|vehiculo|viaje|nombre|unit|unidad"
 )
 _NAMING = r"^(?:(?:id|nombre|numero|codigo) (?:del? )?(?:la )?)?(?:{})(?: ?(?:id|name|no|number|sn))?$"
 DEVICE = re.compile(_NAMING.format(_DEVICES))

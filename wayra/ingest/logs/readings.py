@@ -37,14 +37,15 @@ def assemble(scanned: Scanned, plan: Plan, options: LogOptions) -> Log:
     time_s, rows, repeats = _one_an_instant(account, np.round(time_s, 3), rows, scanned.co2_ppm)
     extras = (np.full(len(rows), np.nan) if each is None else each[rows] for each in scanned.companions)
     series = Series(time_s, scanned.co2_ppm[rows], *extras)
+    device = _device(scanned, plan, account)
     return Log(
         series=series,
         layout=plan.layout.name,
         column=column,
-        device=_device(scanned, plan, account),
+        device=device,
         rows=len(scanned.lines),
         skipped=tuple(account.skipped),
-        warnings=(*warnings, *placing, *repeats, *check_series(series, plan.header, column)),
+        warnings=(*warnings, *placing, *repeats, *check_series(series, plan.header, column, device)),
     )
 
 

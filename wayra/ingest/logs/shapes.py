@@ -22,7 +22,8 @@ _GAP = r"(?:[-/., ]|del? )*"
 
 _MERIDIEM = r"[: ]*(?P<meridiem>[ap])\.? ?m\b\.?"
 _ZONE = (
-    rf" *(?:(?:utc|gmt)? ?(?P<sign>[-+])(?P<zone_h>00?)(?::?(?P<zone_m>00))?(?![-/.0])(?: [a-z]{{3,4}}\b)?"
+    rf" *(?:(?:utc|gmt)? ?(?P<sign>[-+])(?P<zone_h>00?)(?::?(?P<zone_m>00))?(?![-/.0])"
+    r"(?: [a-z]{3,4}\b| [-+]00)?"
     rf"|(?P<zone>z|{'|'.join(ABBREVIATIONS_H)})\b"
     rf"|(?!{'|'.join(_MONTH_NUMBERS)})[a-z]{{1,4}}\b\.?)?(?: *[(\[].*)?"
 )

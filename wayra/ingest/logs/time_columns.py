@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass, replace
 from datetime import tzinfo
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,27 +14,13 @@ from wayra.ingest.logs.header import Header
 from wayra.ingest.logs.layouts import Layout
 from wayra.ingest.logs.stamps import parse_stamps
 from wayra.ingest.logs.values import read_number
+from wayra.ingest.logs.written_time import Content, Joined, choose_written, written_content
 from wayra.ingest.logs.zone_names import zone_in
-from wayra.ingest.tables import Block
 
 _EPOCH_RANGE_S = (EARLIEST_CLOCK_S, 2.5e9)  # to 2049; above it, 2603021005 is a date written without marks
 _SPREADSHEET_DAYS = (38_353, 54_789)  # 2005 to 2049, counted from 30 December 1899
 _ROUNDED = re.compile(r"\d([.,]\d{0,5})?e\+?\d+", re.IGNORECASE)  # 1.48944E+09, as a spreadsheet saves it
 _SAME_CLOCK_S = 600  # zones lie at least a quarter of an hour apart
-_MERIDIEM = re.compile(r"[ap]\.?\s?m\.?", re.IGNORECASE)
-
-
-class Joined(NamedTuple):
-    """Text made from one or more columns."""
-
-    columns: tuple[int, ...]
-    template: str = "{}"
-
-    def cells(self, block: Block) -> list[str]:
-        columns = [block.column(index) for index in self.columns]
-        return columns[0] if self.template == "{}" else list(map(self.template.format, *columns))
-
-
 _NOTHING = Joined(())
 
 
@@ -57,17 +42,8 @@ class TimeColumns:
     every: tuple[int, ...] = ()  # all that hold times, used or not
 
 
-class _Content(NamedTuple):
-    dates: bool
-    clocks: bool
-    zoned: bool
-    varies: bool
-    named: bool
-
-
 def choose_time(header: Header, layout: Layout) -> TimeColumns:
-    content = {index: _content(header, index) for index in range(len(header.headings))}
-    content = {index: found for index, found in content.items() if found.dates or found.clocks}
+    content = written_content(header)
     counts = [index for index in _counts(header) if index not in content]
     chosen = _preferred(header, layout, content, counts)
     used = [*(chosen.written or _NOTHING).columns, *(chosen.clock or _NOTHING).columns]
@@ -86,15 +62,15 @@ def choose_time(header: Header, layout: Layout) -> TimeColumns:
     )
 
 
-def _preferred(
-    header: Header, layout: Layout, content: dict[int, _Content], counts: list[int]
-) -> TimeColumns:
+def _preferred(header: Header, layout: Layout, content: dict[int, Content], counts: list[int]) -> TimeColumns:
     """A written time with its zone, then a count since 1970, then any date, then whatever is left."""
-    written, clock = _written(header, content)
+    written, clock = choose_written(header, content)
     first = content.get(written.columns[0]) if written else None
     epoch = next((index for index in counts if _is_epoch(header, index)), None)
     if epoch is not None and not (first and first.zoned):
-        local = _echoes(header, epoch, clock.columns[0]) if clock else layout.epoch_is_local
+        local = (
+            _echoes(header, epoch, clock.columns[0]) if clock and not clock.join else layout.epoch_is_local
+        )
         if layout.epoch_is_local or not local:
             return TimeColumns(counted=epoch, epoch_is_local=local)
     if written and (first is None or first.dates or clock):
@@ -131,52 +107,6 @@ def is_spreadsheet_day(values: Floats) -> bool:
 
 def unit_s(name: str) -> float | None:
     return next((seconds for pattern, seconds in names.SECONDS_IN if pattern.search(name)), None)
-
-
-def _content(header: Header, index: int) -> _Content:
-    cells, name = header.cells(index), header.names[index]
-    named = bool(names.TIME.search(name))
-    if not cells or (header.numbers(index) and not (named and cells[-1].startswith("20"))):
-        return _Content(False, False, False, False, named)
-    stamps = parse_stamps(cells)
-    clocks = np.isfinite(stamps.clock_s)
-    dates = np.mean(stamps.date > 0) > 0.3
-    return _Content(
-        dates=bool(dates),
-        clocks=bool(clocks.mean() > 0.3 and (not dates or (stamps.clock_s[clocks] % DAY_S).any())),
-        zoned=bool(np.isfinite(stamps.offset_s).mean() > 0.3 or zone_in(header.headings[index]))
-        and not names.ZONE.search(name),
-        varies=len(set(cells)) > 1,
-        named=named and not names.ELAPSED.search(name),
-    )
-
-
-def _written(header: Header, content: dict[int, _Content]) -> tuple[Joined | None, Joined | None]:
-    def best(*, dates: bool, clocks: bool) -> int | None:
-        found = [index for index, each in content.items() if (each.dates, each.clocks) == (dates, clocks)]
-        return max(found, key=lambda i: (content[i].varies, content[i].zoned, content[i].named), default=None)
-
-    both, date, clock = (best(dates=d, clocks=c) for d, c in ((True, True), (True, False), (False, True)))
-    if both is not None and (content[both].varies or clock is None):
-        return _with_meridiem(header, both), None
-    year, month, day, hour, minute = (header.matching(part)[:1] for part in names.CALENDAR_PARTS)
-    dated = Joined((*year, *month, *day), "{}-{}-{}") if year and month and day else None
-    date = both if date is None else date
-    dated = dated if date is None else Joined((date,))
-    if clock is not None:
-        timed = _with_meridiem(header, clock)
-    elif hour and header.numbers(hour[0]) and (dated or minute):
-        parts = (*hour, *minute, *header.matching(names.SECOND_PART)[: len(minute)])
-        timed = Joined(parts, ":".join(["{}"] * len(parts)) if minute else "{}:00")
-    else:
-        return dated, None
-    return (dated, timed) if dated else (timed, None)
-
-
-def _with_meridiem(header: Header, index: int) -> Joined:
-    beside = header.cells(index + 1)
-    apart = beside and sum(bool(_MERIDIEM.fullmatch(cell)) for cell in beside) > len(beside) / 2
-    return Joined((index, index + 1), "{} {}") if apart else Joined((index,))
 
 
 def _counts(header: Header) -> list[int]:

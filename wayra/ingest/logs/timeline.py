@@ -64,7 +64,7 @@ def read_clock(scanned: Scanned, plan: Plan, options: LogOptions) -> Clock:
     else:
         clock = _counted(scanned, plan, options)
     known = clock.seconds[np.isfinite(clock.seconds)]
-    if clock.dated and not (known % DAY_S).any() and (np.diff(known) == 0).sum() > 0.8 * len(known):
+    if clock.dated and not (known % DAY_S).any() and (np.diff(known) == 0).sum() > 0.4 * len(known):
         raise InputError(Message("logs.no_clock", name=plan.name))
     if clock.dated and len(known) and known.max() < EARLIEST_CLOCK_S:  # never set, but it still kept time
         return Clock(seconds=clock.seconds - known.min(), offset_s=clock.offset_s, dated=False)

@@ -28,5 +28,7 @@ def zone_in(text: str) -> tzinfo | None:
         length = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
         return timezone(length if offset[1] == "+" else -length)
     words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", text).lower())
-    hours = {ABBREVIATIONS_H[word] for word in words if word in ABBREVIATIONS_H}
+    # `est` and `pet` are also plain words, so in lower case they need brackets.
+    marked = {word.lower() for word in re.findall(r"(?<![A-Za-z])[A-Z]+(?![a-z])|(?<=\()\w+(?=\))", text)}
+    hours = {ABBREVIATIONS_H[word] for word in {*marked, *{"utc", "gmt"} & {*words}} & ABBREVIATIONS_H.keys()}
     return timezone(timedelta(hours=hours.pop())) if len(hours) == 1 else None
