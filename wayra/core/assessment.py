@@ -21,7 +21,7 @@ class Level(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs:
-    """The figures behind a risk. `ach_measured` is False where a typical ventilation had to stand in."""
+    """The figures behind a risk. Unless `ach_measured`, the ventilation is a typical or a rough one."""
 
     conditions: Conditions
     occupants: Estimate

@@ -57,6 +57,10 @@ class Engine:
                 busy, last_problem = False, error.message
             if not busy:
                 stop.wait(_TICK_S)
+        self.close()
+
+    def close(self) -> None:
+        """Hands this engine's rooms to any others."""
         self._share.leave()
 
     def step(self) -> bool:

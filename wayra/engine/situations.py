@@ -27,6 +27,11 @@ class Situation:
     conditions: Conditions
     source: Source
 
+    @property
+    def is_counted(self) -> bool:
+        """A count of nobody is left to the CO2 to confirm: from a broken counter it would hide every risk."""
+        return self.source is not Source.DEFAULT and self.conditions.occupants > 0
+
 
 @dataclass(frozen=True)
 class Programme:

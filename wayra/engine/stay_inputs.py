@@ -1,6 +1,7 @@
 """Choosing a stay's ventilation and head count from the best evidence that there is."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,12 +9,12 @@ from wayra.core.assessment import Inputs
 from wayra.core.findings import Estimate, Method, Ventilation
 from wayra.core.kinds import KINDS
 from wayra.core.people import Source
-from wayra.core.room import Room
+from wayra.core.series import Floats
 from wayra.core.times import MINUTE_S, Span
 from wayra.engine.context import Overrides
-from wayra.engine.inputs import Climate, co2_per_person_m3h, make_inputs, typical
+from wayra.engine.inputs import Climate, co2_per_person_m3h, make_inputs, source_ppm_per_h, typical
 from wayra.engine.situations import Situation
-from wayra.models.air.head_count import count_by_mass_balance
+from wayra.models.air.mass_balance import ach_by_mass_balance, count_by_mass_balance
 from wayra.models.air.survey import RoomAir, current_ventilation
 
 # Stand-ins until a ventilation is measured. The risk from CO2 depends little on them.
@@ -23,6 +24,10 @@ _FOLLOWS_S = 30 * MINUTE_S
 _FEWEST_OCCUPANTS = 2.0  # one to infect, and one to be infected
 # A room's usual head count says little about today, and a booking is not an attendance list.
 _COUNT_DOUBT = {Source.DEFAULT: (0.5, 1.25), Source.SCHEDULE: (0.75, 1.1)}
+_SHARP_COUNT_RATIO = 4.0  # high over low
+_OVERFULL = 1.5  # times the usual head count
+# A measured ventilation this many times off the stay's own CO2 balance was measured in other conditions.
+_CONTRADICTED = 1.7
 
 
 def stay_inputs(
@@ -42,7 +47,7 @@ def stay_inputs(
     ach = measured.ach if measured else _ASSUMED_VEHICLE_ACH if KINDS[room.kind].vehicle else _ASSUMED_ACH
 
     balanced = None
-    if room.volume_m3 is not None and not all(map(_is_counted, situations)):
+    if room.volume_m3 is not None and not all(each.is_counted for each in situations):
         co2_m3h = co2_per_person_m3h(situations[-1].conditions, climate, overrides)
         balanced = count_by_mass_balance(
             air.time_s[rows], air.excess_ppm[rows], volume_m3=room.volume_m3, co2_m3h=co2_m3h, ach=ach
@@ -60,7 +65,22 @@ def stay_inputs(
             ach_measured=measured is not None,
         )
 
-    return [(max(situation.span.start_s, stay.start_s), inputs(situation)) for situation in situations]
+    timed = [(max(situation.span.start_s, stay.start_s), inputs(situation)) for situation in situations]
+    own = _own_ventilation(timed, air.time_s[rows], air.excess_ppm[rows]) if room.volume_m3 else None
+    if own is None or (measured and 1 / _CONTRADICTED < own / ach.value < _CONTRADICTED):
+        return timed
+    ach = Estimate(own, min(own / _CONTRADICTED, ach.value), max(own * _CONTRADICTED, ach.value))
+    return [(start_s, replace(each, ach=ach, ach_measured=False)) for start_s, each in timed]
+
+
+def _own_ventilation(
+    timed: Sequence[tuple[float, Inputs]], time_s: Floats, excess_ppm: Floats
+) -> float | None:
+    if not len(time_s) or any(each.occupants_source is Source.DEFAULT for _, each in timed):
+        return None
+    held = np.searchsorted([start_s for start_s, _ in timed], time_s, "right") - 1
+    sources = np.array([source_ppm_per_h(each) for _, each in timed])[held]
+    return ach_by_mass_balance(time_s, excess_ppm, source_ppm_per_h=float(sources.mean()))
 
 
 def _ventilation_during(stay: Span, evidence: Sequence[Ventilation]) -> Ventilation | None:
@@ -76,22 +96,23 @@ def _ventilation_during(stay: Span, evidence: Sequence[Ventilation]) -> Ventilat
     return current_ventilation(evidence, known_s) or current_ventilation(evidence, later_s)
 
 
-def _is_counted(situation: Situation) -> bool:
-    # A count of nobody, while the CO2 shows people, is wrong; believing it would hide their risk.
-    return situation.source is not Source.DEFAULT and situation.conditions.occupants > 0
-
-
 def _head_count(situation: Situation, balanced: Estimate | None) -> tuple[Estimate, Source]:
-    if _is_counted(situation):
+    if situation.is_counted:
         return _with_doubt(situation.conditions.occupants, situation.source), situation.source
-    if balanced is None:
-        return _with_doubt(_usual_occupants(situation.room), Source.DEFAULT), Source.DEFAULT
+    usual = max(situation.room.conditions.occupants, _FEWEST_OCCUPANTS)
+    if balanced is None or not _beats(balanced, usual, stated=situation.room.occupants is not None):
+        return _with_doubt(usual, Source.DEFAULT), Source.DEFAULT
     counts = (max(count, _FEWEST_OCCUPANTS) for count in (balanced.value, balanced.low, balanced.high))
     return Estimate(*counts), Source.MASS_BALANCE
 
 
-def _usual_occupants(room: Room) -> float:
-    return max(room.conditions.occupants, _FEWEST_OCCUPANTS)
+def _beats(balanced: Estimate, usual: float, *, stated: bool) -> bool:
+    """Too high a count hides risk, so a vague estimate is taken only where it rules out the usual one."""
+    if balanced.high < usual:
+        return True
+    return balanced.high <= _SHARP_COUNT_RATIO * balanced.low and not (
+        stated and balanced.low > _OVERFULL * usual
+    )
 
 
 def _with_doubt(count: float, source: Source) -> Estimate:

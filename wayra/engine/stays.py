@@ -45,8 +45,7 @@ def _same_group(earlier: Span, later: Span, programme: Programme) -> bool:
         return True
     gap = Span(earlier.end_s, later.start_s)
     return not any(gap.holds(start_s) for start_s in programme.booked_s) and all(
-        situation.source in (Source.SCHEDULE, Source.MQTT) and situation.conditions.occupants > 0
-        for situation in programme.during(gap)
+        situation.is_counted and situation.source is not Source.STAFF for situation in programme.during(gap)
     )
 
 

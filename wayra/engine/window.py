@@ -13,7 +13,6 @@ import numpy as np
 from wayra.core.assessment import DayReport, day_span
 from wayra.core.findings import Ventilation
 from wayra.core.kinds import KINDS
-from wayra.core.people import Source
 from wayra.core.room import Sensor
 from wayra.core.schedule import open_spans
 from wayra.core.series import Series
@@ -110,7 +109,7 @@ def _facts(context: Context, plan: Programme, climate: Climate, covered: Span, d
             co2_m3h=s.conditions.occupants * co2_per_person_m3h(s.conditions, climate, context.overrides),
         )
         for s in plan.situations
-        if s.source is not Source.DEFAULT
+        if s.is_counted
     )
     return RoomFacts(
         volume_m3=room.volume_m3,
