@@ -17,7 +17,7 @@ _REST_S = 15 * MINUTE_S
 _BAND_PPM = 30.0
 # Outdoor air itself moves by about this much within a day.
 _WANDER_PPM = 6.0
-_STATED_SD_PPM = 10.0
+
 # Sensors are sold as ±(50 ppm + 3 to 5 %).
 _ASSUMED_SD_PPM = 40.0
 # One day at rest is believed up to this far above outdoors; the same level on several days, up to the
@@ -46,6 +46,7 @@ def find_floor(trace: Trace, outdoor_ppm: float) -> Floor | None:
     band_ppm = max(_BAND_PPM, 3 * error_ppm)
     in_last = np.count_nonzero(level <= ppm + band_ppm)
     in_next = np.count_nonzero(level <= ppm + 2 * band_ppm) - in_last
+    # Rest before a rise is as good: the tail of the last decay then crosses the bands, and proves nothing.
     returned = resting[: 2 * half].mean() > 0.5 and level.max() > ppm + 2 * band_ppm and in_last > 3 * half
     # The higher it is, the longer it must hold, or the end of any airing would pass for outdoor air.
     needed_s = np.interp(
@@ -53,10 +54,11 @@ def find_floor(trace: Trace, outdoor_ppm: float) -> Floor | None:
     )
     settled = in_last >= max(needed_s / trace.step_s, 2) and (in_last >= 2 * in_next or returned)
     mean_error_ppm = 1.5 * trace.noise_ppm / math.sqrt(np.count_nonzero(resting))
+    still_to_fall_ppm = 0.0 if returned else min(in_next / in_last, 0.5) * _BAND_PPM
     return Floor(
         time_s=median(trace.time_s[resting]),
         ppm=ppm,
-        sd_ppm=math.hypot(mean_error_ppm, _WANDER_PPM),
+        sd_ppm=math.hypot(mean_error_ppm, _WANDER_PPM, still_to_fall_ppm),
         settled=bool(settled),
     )
 
@@ -65,7 +67,7 @@ def choose_baseline(floor: Floor | None, log: SensorLog, facts: RoomFacts, *, st
     """`stepped` says that the sensor has just recalibrated itself, so that its past no longer counts."""
     if facts.outdoor_known or log.outdoor_ppm is not None:
         stated_ppm = facts.outdoor_ppm if log.outdoor_ppm is None else log.outdoor_ppm
-        return Baseline(ppm=stated_ppm, sd_ppm=_STATED_SD_PPM, measured=True)
+        return Baseline(ppm=stated_ppm, sd_ppm=_WANDER_PPM, measured=True)
     past = [] if stepped else _floors_since_calibration(log.earlier)
     believed = [f for f in past if f.ppm <= facts.outdoor_ppm + _BELIEVED_AT_ONCE_PPM]
     usual = _usual(believed, floor)

@@ -9,7 +9,7 @@ from wayra.core.messages import Message
 from wayra.core.series import Floats
 from wayra.core.times import MINUTE_S
 from wayra.models.air.survey.arrays import median
-from wayra.models.air.survey.trace import Trace
+from wayra.models.air.survey.trace import BIN_S, Trace
 
 _LEAST_STEP_PPM = 50.0
 # Larger jumps are more likely a sensor carried to another room, and must not be explained away.
@@ -43,8 +43,8 @@ def _side_points(trace: Trace) -> int:
 
 
 def _step_ppm(trace: Trace, at: int, side: int) -> float | None:
-    # The point at the jump is skipped, as its bin may hold readings from both sides.
-    before, after = trace.ppm[at - side : at], trace.ppm[at + 1 : at + side]
+    mixed = trace.step_s < 1.5 * BIN_S  # then the bin at the jump may hold readings from both sides
+    before, after = trace.ppm[at - side : at], trace.ppm[at + mixed : at + side]
     if abs(after[-1] - before[0]) < 0.6 * _LEAST_STEP_PPM:
         return None
     after_ppm = median(after)
@@ -52,7 +52,7 @@ def _step_ppm(trace: Trace, at: int, side: int) -> float | None:
     plausible = -_LARGEST_DROP_PPM <= step_ppm <= (_LARGEST_LIFT_PPM if after_ppm < _EMPTY_ROOM_PPM else 0)
     large = abs(step_ppm) >= max(_LEAST_STEP_PPM, 6 * trace.slow_noise_ppm)
     at_once = abs(after[0] - before[-1] - step_ppm) < 4 * trace.noise_ppm + 0.05 * abs(step_ppm)
-    steady = max(before.std(), after.std()) < 1.8 * trace.slow_noise_ppm + 0.02 * abs(step_ppm)
+    steady = max(before.std(), after.std()) < min(1.8 * trace.slow_noise_ppm + 2, 0.18 * abs(step_ppm))
     return step_ppm if plausible and large and at_once and steady else None
 
 

@@ -13,7 +13,7 @@ from wayra.models.air.survey.trace import Trace
 
 # Diffusion sensors take from a few seconds to three minutes; each of these is equally likely beforehand.
 _LAGS_S = np.array([8.0, 18.0, 30.0, 45.0, 65.0, 90.0, 125.0, 180.0])
-_MOMENTS = np.linspace(-1, 1, 21)
+_MOMENTS = 25
 # The fit of a decay begins once the lag bends it by less than this share.
 _SETTLED_SHARE = 0.01
 
@@ -29,16 +29,19 @@ class Corner:
 
 def find_corner(trace: Trace, phase: Phase, earliest: int) -> Corner | None:
     """Fits a straight line that turns into the phase's decay, as a lagging sensor would see it."""
-    near, rate = phase.first, phase.rate_per_h / HOUR_S
+    rate, level = phase.rate_per_h / HOUR_S, trace.smooth_ppm[phase.first : phase.last + 1]
+    # In a noisy trace the phase may have taken in the end of the plateau.
+    near = phase.first + int(np.flatnonzero(level >= level[0] - 2 * trace.smooth_noise_ppm)[-1])
     near_s = float(trace.time_s[near])
-    reach_s = max(1.5 * trace.step_s, min(max(3.5 * MINUTE_S, 0.1 / rate), 20 * MINUTE_S))
+    reach_s = max(2.5 * trace.step_s, min(max(3.5 * MINUTE_S, 0.15 / rate), 20 * MINUTE_S))
     first = max(trace.index(near_s - 2.5 * reach_s), earliest)
     last = min(trace.index(near_s + 2.5 * reach_s), phase.last)
-    if near - first < 2 or last - first < 5:
+    if last - near < 2 or last - first < 5:
         return None
     since_s = block_means(trace.time_s[first : last + 1] - near_s, 40)
     ppm = block_means(trace.ppm[first : last + 1], 40)
-    moments_s = _MOMENTS * reach_s
+    # A corner needs points on both sides of it.
+    moments_s = np.linspace(max(-reach_s, since_s[0]), min(reach_s, since_s[-3]), _MOMENTS)
     misfit = _misfits(since_s - moments_s[:, None], ppm, rate)
 
     # The grid's coarseness counts as noise, so that no one point of it wins by luck.

@@ -23,7 +23,7 @@ _TYPICAL_LAG_S = 60.0
 _PLENTY_PPM = 200.0
 # Later points show only the asymptote, which an empty room does not need them for, and then only drift.
 _AIR_CHANGES_FITTED = 5.0
-_AIR_CHANGES_FITTED_EMPTY = 3.5
+_AIR_CHANGES_FITTED_EMPTY = 2.5
 _BREATH_S = 6 * MINUTE_S
 
 _SHORTEST_S = 1.5 * MINUTE_S
@@ -31,6 +31,9 @@ _LEAST_FITTED_PPM = 60.0
 _MOST_MISFIT_SHARE = 0.08
 _FASTEST_ACH = 60.0
 _WIDEST_RATIO = 4.0
+# A wider interval is still worth having when even its low end shows a well-aired room.
+_WIDEST_RATIO_WELL_AIRED = 10.0
+_WELL_AIRED_ACH = 1.5
 
 # What the fit cannot see: over one decay the airflow, the outdoor level and the CO2 of those who stay all
 # move a little. A misfit of 1 % of the fall goes with a rate that is about 5 % off.
@@ -92,9 +95,7 @@ def measure_descent(trace: Trace, phase: Phase, *, earliest: int, toward: Destin
 def _follows_breath(trace: Trace, phase: Phase) -> bool:
     """Whether it only undoes a rise of minutes before, such as several breaths too close to tell apart."""
     before_ppm = trace.ppm[trace.index(trace.time_s[phase.first] - _BREATH_S) : phase.first + 1]
-    return bool(
-        before_ppm.min() < trace.smooth_ppm[phase.first] - 0.6 * trace.fall_ppm(phase.first, phase.last)
-    )
+    return bool(before_ppm.min() < before_ppm[-1] - 0.6 * trace.fall_ppm(phase.first, phase.last))
 
 
 def _usable(trace: Trace, phase: Phase, settled_s: float, air_changes: float) -> tuple[int, int]:
@@ -128,4 +129,5 @@ def _judge(curve: Curve, span: Span, *, baseline_ppm: float, noise_ppm: float) -
     # Room and sensor each smooth the fall, and the slower of the two sets its tail.
     lagging = max(rate.value * _TYPICAL_LAG_S / HOUR_S - 0.25, 0)
     ach = widened(rate, below=Z_95 * sd, above=Z_95 * math.hypot(sd, 0.7 * lagging))
-    return ach if ach.high < _WIDEST_RATIO * ach.low else Message("survey.too_uncertain")
+    widest = _WIDEST_RATIO_WELL_AIRED if ach.low > _WELL_AIRED_ACH else _WIDEST_RATIO
+    return ach if ach.high < widest * ach.low else Message("survey.too_uncertain")

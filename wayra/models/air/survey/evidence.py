@@ -6,24 +6,27 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from wayra.core.findings import Declined, Estimate, FaultKind, Method, SensorFindings, Ventilation
-from wayra.core.times import HOUR_S, MINUTE_S, Span
-from wayra.models.air.survey.arrays import inside, joined, overlap_s, without
+from wayra.core.times import MINUTE_S, Span
+from wayra.models.air.survey.arrays import inside, joined, without
 from wayra.models.air.survey.combine import shown_ppm
 from wayra.models.air.survey.contract import RoomFacts
 from wayra.models.air.survey.corner import Corner, sensor_lag_s
+from wayra.models.air.survey.counts import Counts
 from wayra.models.air.survey.descent import Descent
 from wayra.models.air.survey.falls import FallReader
-from wayra.models.air.survey.filling import SHORTEST_BALANCE_S, bend_rate, mass_balance
-from wayra.models.air.survey.occupancy import busy_level_ppm, find_occupied
-from wayra.models.air.survey.pooling import agree
+from wayra.models.air.survey.filling import balance_pieces, bend_rate, mass_balance
+from wayra.models.air.survey.occupancy import busy_level_ppm, find_occupied, find_onset
+from wayra.models.air.survey.pooling import steadied
 from wayra.models.air.survey.swings import find_swings
 from wayra.models.air.survey.trace import Trace
+from wayra.models.air.survey.use import is_airing, is_in_use
 
 _BLIND = (FaultKind.STUCK, FaultKind.SATURATED, FaultKind.CALIBRATION_STEP)
-# A room that fills again this soon was only on a break, with the building still running.
-_LONGEST_BREAK_S = 2 * HOUR_S
-# A long gathering is balanced in pieces, fixed to the clock, so that each is recent and days agree on them.
-_LONGEST_BALANCE_S = 4 * HOUR_S
+# People are taken to sit through an airing up to this long, unless its decay is exact enough to deny it.
+_SAT_THROUGH_S = 30 * MINUTE_S
+_EXACT_RATIO = 1.4
+# An unmeasured fall this deep may hide a time without people, which would spoil a mass balance.
+_DEEP_SHARE = 0.5
 
 
 @dataclass
@@ -36,120 +39,105 @@ class Evidence:
 
 def gather_evidence(trace: Trace, findings: SensorFindings, facts: RoomFacts) -> Evidence:
     evidence = Evidence()
-    blind = [fault.span for fault in findings.faults if fault.kind in _BLIND]
-    empty = joined(g.span for g in facts.gatherings if g.co2_m3h <= 0)
-    for stretch in trace.unbroken():
-        _read_stretch(stretch, findings, facts, blind, empty, evidence)
+    if len(trace):
+        counts = Counts.of(facts, trace.span(0, len(trace) - 1))
+        for part in trace.unbroken():
+            _Stretch(part, findings, facts, counts).add_to(evidence)
     return evidence
 
 
-def _read_stretch(
-    trace: Trace,
-    findings: SensorFindings,
-    facts: RoomFacts,
-    blind: Sequence[Span],
-    empty: Sequence[Span],
-    evidence: Evidence,
-) -> None:
-    baseline, swings = findings.baseline, find_swings(trace, findings.baseline.ppm)
-    feet = [0, *(swing.first for swing in swings)]
-    reader = FallReader(trace, baseline, empty)
-    falls = {
-        swing: reader.read(swing, foot) for swing, foot in zip(swings, feet, strict=False) if not swing.rising
-    }
-    occupied = without(find_occupied(trace, swings, falls, baseline), empty)
-    descents = [descent for fall in falls.values() for descent in fall.descents]
-    decays = [
-        (d, d.verdict)
-        for d in descents
-        if isinstance(d.verdict, Estimate) and not _is_blind(trace, d.fitted, blind)
-    ]
-    corners = [decay.corner for decay, _ in decays if decay.corner]
-    fillings = without(occupied, (Span(d.start_s, d.fitted.end_s) for d in descents))
-    lag_s = sensor_lag_s(corners)
-    bends = {span: bend_rate(trace, span, lag_s) for span in fillings}
+class _Stretch:
+    """Readings without a long gap, cut into rises and falls."""
 
-    found = [_as_ventilation(decay, ach, bends, facts) for decay, ach in decays]
-    balances = _balances(trace, without(fillings, blind), bends, findings, facts)
-    found += [balance for balance in balances if isinstance(balance, Ventilation)]
-    evidence.occupied += occupied
-    evidence.corners += corners
-    evidence.ventilation += [_in_room_ppm(ventilation, findings) for ventilation in found]
-    evidence.declined += [
-        fall.declined
-        for swing, fall in falls.items()
-        if fall.declined
-        and trace.smooth_ppm[swing.first] > busy_level_ppm(baseline)
-        and not _is_blind(trace, fall.declined.span, blind)
-    ]
-    evidence.declined += [balance for balance in balances if isinstance(balance, Declined)]
+    def __init__(self, trace: Trace, findings: SensorFindings, facts: RoomFacts, counts: Counts) -> None:
+        self._trace, self._findings, self._facts, self._counts = trace, findings, facts, counts
+        self._blind = [fault.span for fault in findings.faults if fault.kind in _BLIND]
+        self._swings = find_swings(trace, findings.baseline.ppm)
+        self._onsets_s = [float(trace.time_s[find_onset(trace, s)]) for s in self._swings if s.rising]
+        reader = FallReader(trace, findings.baseline, counts.empty)
+        feet = [0, *(swing.first for swing in self._swings)]
+        self._falls = {
+            s: reader.read(s, foot) for s, foot in zip(self._swings, feet, strict=False) if not s.rising
+        }
 
+    def add_to(self, evidence: Evidence) -> None:
+        trace, baseline = self._trace, self._findings.baseline
+        descents = [descent for fall in self._falls.values() for descent in fall.descents]
+        lulls = {d: lull for d in descents if (lull := self._counts.lull(trace, d, self._findings))}
+        descents = [descent for descent in descents if descent not in lulls]
+        airings = [descent for descent in descents if self._is_airing(descent)]
+        present = joined([*find_occupied(trace, self._swings, self._falls, baseline), *lulls.values()])
+        present = without(present, self._left_by_count())
 
-def _is_blind(trace: Trace, span: Span, blind: Sequence[Span]) -> bool:
-    return bool(blind) and bool((inside(trace.time_s, [span]) & inside(trace.time_s, blind)).any())
-
-
-def _as_ventilation(
-    decay: Descent, ach: Estimate, bends: dict[Span, Estimate | None], facts: RoomFacts
-) -> Ventilation:
-    return Ventilation(
-        span=decay.fitted,
-        ach=ach,
-        method=Method.DECAY,
-        in_use=_in_use(decay, ach, bends, facts),
-        start_ppm=decay.start_ppm,
-        end_ppm=decay.end_ppm,
-    )
-
-
-def _in_use(decay: Descent, ach: Estimate, bends: dict[Span, Estimate | None], facts: RoomFacts) -> bool:
-    """Whether a decay also describes the room with people in it."""
-    span = decay.fitted
-    before = [bend for filling, bend in bends.items() if abs(filling.end_s - decay.start_s) < 5 * MINUTE_S]
-    refills = any(0 < filling.start_s - decay.start_s < _LONGEST_BREAK_S for filling in bends)
-    is_open = sum(overlap_s(span, hours) for hours in facts.open_spans) > span.duration_s / 2
-    if decay.people_stay and (is_open or refills or not facts.open_spans):
-        return True
-    if before and before[0]:
-        return agree(before[0], ach)
-    return not facts.vehicle and (is_open if facts.open_spans else refills)
-
-
-def _balances(
-    trace: Trace,
-    fillings: Sequence[Span],
-    bends: dict[Span, Estimate | None],
-    findings: SensorFindings,
-    facts: RoomFacts,
-) -> list[Ventilation | Declined | None]:
-    if facts.volume_m3 is None:
-        return []
-    counted = joined(g.span for g in facts.gatherings if g.co2_m3h > 0)
-    return [
-        mass_balance(
-            trace,
-            piece,
-            facts.gatherings,
-            volume_m3=facts.volume_m3,
-            baseline=findings.baseline,
-            gain=findings.gain,
-            bend=bends.get(piece),
+        decays = {d: d.verdict for d in descents if isinstance(d.verdict, Estimate) and self._sees(d.fitted)}
+        corners = [decay.corner for decay in decays if decay.corner]
+        deep = [d for d in descents if d in decays or d.fall_ppm > _DEEP_SHARE * (d.start_ppm - baseline.ppm)]
+        fillings = without(present, (Span(d.start_s, d.fitted.end_s) for d in deep))
+        lag_s = sensor_lag_s(corners)
+        bends = {span: bend_rate(trace, span, lag_s) for span in fillings}
+        found = steadied(
+            [self._as_ventilation(d, ach, bends, airing=d in airings) for d, ach in decays.items()]
         )
-        for span in without(fillings, without(fillings, counted))
-        for piece in _pieces(span)
-        if piece.duration_s >= SHORTEST_BALANCE_S
-    ]
+        balances = self._balances(bends)
+        found += [balance for balance in balances if isinstance(balance, Ventilation)]
 
+        evidence.occupied += [*present, *filter(None, map(self._sat_through, airings))]
+        evidence.corners += corners
+        evidence.ventilation += [self._in_room_ppm(ventilation) for ventilation in found]
+        evidence.declined += [*self._declined_falls(), *(b for b in balances if isinstance(b, Declined))]
 
-def _pieces(span: Span) -> list[Span]:
-    if span.duration_s <= _LONGEST_BALANCE_S:
-        return [span]
-    starts_s = np.arange(
-        span.start_s // _LONGEST_BALANCE_S * _LONGEST_BALANCE_S, span.end_s, _LONGEST_BALANCE_S
-    )
-    return [Span(max(s, span.start_s), min(s + _LONGEST_BALANCE_S, span.end_s)) for s in starts_s.tolist()]
+    def _sees(self, span: Span) -> bool:
+        """Whether the sensor was working throughout."""
+        time_s = self._trace.time_s
+        return not self._blind or not (inside(time_s, [span]) & inside(time_s, self._blind)).any()
 
+    def _refill_s(self, descent: Descent) -> float | None:
+        return next((onset_s for onset_s in self._onsets_s if onset_s > descent.start_s), None)
 
-def _in_room_ppm(ventilation: Ventilation, findings: SensorFindings) -> Ventilation:
-    start_ppm, end_ppm = shown_ppm(np.array([ventilation.start_ppm, ventilation.end_ppm]), findings).tolist()
-    return replace(ventilation, start_ppm=start_ppm, end_ppm=end_ppm)
+    def _is_airing(self, descent: Descent) -> bool:
+        onset_s = max((s for s in self._onsets_s if s < descent.start_s), default=descent.start_s)
+        return is_airing(self._trace, descent, onset_s=onset_s, refill_s=self._refill_s(descent))
+
+    def _sat_through(self, airing: Descent) -> Span | None:
+        refill_s, ach = self._refill_s(airing), airing.verdict
+        denied = isinstance(ach, Estimate) and ach.high < _EXACT_RATIO * ach.low and not airing.people_stay
+        if denied or refill_s is None or refill_s - airing.start_s > _SAT_THROUGH_S:
+            return None
+        return Span(airing.start_s, refill_s)
+
+    def _left_by_count(self) -> list[Span]:
+        """A count of nobody is believed only once the level falls: while it stays up, someone is there."""
+        falling = [
+            Span(d.start_s, fall.span.end_s) for fall in self._falls.values() for d in fall.descents[:1]
+        ]
+        return without(falling, without(falling, self._counts.empty))
+
+    def _as_ventilation(
+        self, decay: Descent, ach: Estimate, bends: dict[Span, Estimate | None], *, airing: bool
+    ) -> Ventilation:
+        in_use = is_in_use(decay, ach, refill_s=self._refill_s(decay), bends=bends, facts=self._facts)
+        return Ventilation(
+            span=decay.fitted,
+            ach=ach,
+            method=Method.DECAY,
+            in_use=in_use and not airing,
+            start_ppm=decay.start_ppm,
+            end_ppm=decay.end_ppm,
+        )
+
+    def _balances(self, bends: dict[Span, Estimate | None]) -> Sequence[Ventilation | Declined | None]:
+        fillings = without(bends, self._blind)
+        return [
+            mass_balance(self._trace, piece, self._counts, self._findings, bends.get(piece))
+            for span in without(fillings, without(fillings, self._counts.counted))
+            for piece in balance_pieces(span)
+        ]
+
+    def _declined_falls(self) -> list[Declined]:
+        busy_ppm = busy_level_ppm(self._findings.baseline)
+        refusals = (f.declined for s, f in self._falls.items() if self._trace.smooth_ppm[s.first] > busy_ppm)
+        return [declined for declined in refusals if declined and self._sees(declined.span)]
+
+    def _in_room_ppm(self, ventilation: Ventilation) -> Ventilation:
+        levels_ppm = shown_ppm(np.array([ventilation.start_ppm, ventilation.end_ppm]), self._findings)
+        return replace(ventilation, start_ppm=float(levels_ppm[0]), end_ppm=float(levels_ppm[1]))

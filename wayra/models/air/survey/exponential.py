@@ -51,12 +51,12 @@ class Destination:
         doubt = np.array([[sd_ppm**2], [4 * sd_ppm**2 + _BASELINE_OFF_PPM**2]])
         total = variance + doubt
         empty = _LOG_BASELINE_ODDS - above**2 / (2 * total) - np.log(2 * np.pi * total) / 2
-        log_prior, stayed = np.logaddexp(empty[0], empty[1]), np.full(len(above), -np.inf)
-        if self.stay_odds:
-            z = above / np.sqrt(total[0])
-            is_above = -np.logaddexp(0, -1.6 * z - 0.07 * z**3)  # Page's form of the normal distribution
-            stayed = math.log(self.stay_odds / max(start_ppm - self.baseline.ppm, 100)) + is_above
-            log_prior = np.logaddexp(log_prior, stayed)
+        if not self.stay_odds:
+            return empty[0], self.baseline.ppm + above * doubt[0] / total[0]
+        z = above / np.sqrt(total[0])
+        is_above = -np.logaddexp(0, -1.6 * z - 0.07 * z**3)  # Page's form of the normal distribution
+        stayed = math.log(self.stay_odds / max(start_ppm - self.baseline.ppm, 100)) + is_above
+        log_prior = np.logaddexp(np.logaddexp(empty[0], empty[1]), stayed)
         levels = (np.exp(empty - log_prior) * above * doubt / total).sum(axis=0)
         return log_prior, self.baseline.ppm + levels + np.exp(stayed - log_prior) * np.maximum(above, 0)
 

@@ -1,7 +1,9 @@
 """Reads a fall of the trace: which of its phases are decays, and how likely it is that people stayed."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from wayra.core.findings import Baseline, Declined, Estimate
 from wayra.core.messages import Message
@@ -22,6 +24,7 @@ _STAY_ODDS = 0.3
 _STAY_ODDS_BEFORE_FASTER = 1.5
 # A shorter phase is the rounded corner of the next one.
 _SHOULDER_S = 5 * MINUTE_S
+_SAME_RATE = math.log(1.25)
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,15 @@ class Fall:
     @property
     def measured_ppm(self) -> float:
         return sum(d.fall_ppm for d in self.descents if isinstance(d.verdict, Estimate))
+
+    @property
+    def is_cut_needlessly(self) -> bool:
+        """Whether two phases in a row show one rate, and both an empty room."""
+        rates = [
+            d.verdict.value if isinstance(d.verdict, Estimate) and not d.people_stay else math.nan
+            for d in self.descents
+        ]
+        return any(abs(math.log(a / b)) < _SAME_RATE for a, b in pairwise(rates))
 
     @property
     def declined(self) -> Declined | None:
@@ -57,11 +69,12 @@ class FallReader:
         span = self.trace.span(swing.first, swing.last)
         if not self._is_clear(swing.first, swing.last):
             return Fall(span, ())
-        falls = []
+        falls, enough_ppm = [], 0.5 * self.trace.fall_ppm(swing.first, swing.last)
         for phases in find_phases(self.trace, swing.first, swing.last, self.baseline.ppm):
-            falls.append(Fall(span, tuple(self._descents(phases, earliest))))
-            if falls[-1].measured_ppm > 0.5 * self.trace.fall_ppm(swing.first, swing.last):
-                break
+            fall = Fall(span, tuple(self._descents(phases, earliest)))
+            if fall.measured_ppm > enough_ppm and not fall.is_cut_needlessly:
+                return fall
+            falls.append(fall)
         return max(falls, key=lambda fall: (fall.measured_ppm, sum(d.fall_ppm for d in fall.descents)))
 
     def _is_clear(self, first: int, last: int) -> bool:
@@ -80,7 +93,7 @@ class FallReader:
 
     def _stay_odds(self, phase: Phase, later: Sequence[Phase]) -> float:
         trace, span = self.trace, self.trace.span(phase.first, phase.last)
-        if sum(overlap_s(span, other) for other in self.empty) > 0.9 * span.duration_s:
+        if sum(overlap_s(span, other) for other in self.empty) > 0.5 * span.duration_s:
             return 0.0
         rates = (p.rate_per_h for p in later if trace.fall_ppm(p.first, p.last) > LEAST_STAYING_PPM)
         pace = max(rates, default=0.0) / phase.rate_per_h

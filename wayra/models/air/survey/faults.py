@@ -55,12 +55,9 @@ def frozen_readings(series: Series, sensor_id: str) -> list[Fault]:
 
 def _patience_s(lead_in_ppm: Floats) -> float:
     """How long the last of these values may repeat. A sensor that was jittering does not just stop."""
-    changes = np.diff(lead_in_ppm)
-    if lead_in_ppm[-1] <= _NEAR_OUTDOORS_PPM:
-        clamped = lead_in_ppm[-1] <= lead_in_ppm.min()
-        lively = not clamped and np.count_nonzero(np.abs(changes) > 1) >= 15
-        return _STUCK_S if lively else _STUCK_NEAR_OUTDOORS_S
-    lively = (
-        np.count_nonzero(changes[1:] * changes[:-1] < 0) >= 4 or np.count_nonzero(np.abs(changes) > 3) >= 18
-    )
-    return _STUCK_AFTER_NOISE_S if lively else _STUCK_S
+    changes, varied = np.diff(lead_in_ppm), len(set(lead_in_ppm.tolist())) >= 6
+    lively = varied and (np.count_nonzero(changes[1:] * changes[:-1] < 0) >= 4 or np.abs(changes).min() > 3)
+    if lead_in_ppm[-1] > _NEAR_OUTDOORS_PPM:
+        return _STUCK_AFTER_NOISE_S if lively else _STUCK_S
+    clamped = lead_in_ppm[-1] <= lead_in_ppm.min()
+    return _STUCK_S if lively and not clamped else _STUCK_NEAR_OUTDOORS_S

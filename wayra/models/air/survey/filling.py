@@ -1,26 +1,25 @@
 """Air changes while people are in the room: from the bend of its build-up, and from their known CO2."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
-from wayra.core.findings import Baseline, Declined, Estimate, Method, Ventilation
+from wayra.core.findings import Declined, Estimate, Method, SensorFindings, Ventilation
 from wayra.core.messages import Message
 from wayra.core.times import HOUR_S, MINUTE_S, Span
-from wayra.core.units import PPM
-from wayra.models.air.survey.arrays import Z_95, overlap_s
-from wayra.models.air.survey.contract import Gathering
+from wayra.models.air.survey.arrays import Z_95
+from wayra.models.air.survey.counts import Counts
 from wayra.models.air.survey.exponential import fit_exponential
 from wayra.models.air.survey.pooling import agree, pooled, widened
 from wayra.models.air.survey.trace import Trace
 
-SHORTEST_BALANCE_S = 15 * MINUTE_S
+_SHORTEST_BALANCE_S = 15 * MINUTE_S
+_LONGEST_BALANCE_S = 4 * HOUR_S
 # What a person emits depends on size and effort; the count, the volume and the mixing are each a little off.
 _SOURCE_SD = 0.2
 # People who arrive late or settle down bend a build-up just as ventilation does.
 _BEND_SD = 0.15
-_BEND_MISFIT_SHARE = 0.02
+_BEND_MISFIT_SHARE = 0.04
 _LEAST_EXCESS_PPM = 60.0
 _ACH_RANGE = (0.02, 100.0)
 # In a steady state, the room's air stores less than this share of what is emitted.
@@ -40,21 +39,26 @@ def bend_rate(trace: Trace, span: Span, lag_s: float) -> Estimate | None:
         return None
     rows = slice(first, last + 1)
     curve = fit_exponential(trace.time_s[rows], trace.ppm[rows], noise_ppm=trace.noise_ppm, toward=None)
-    rate = curve.rate_per_h
-    if curve.misfit_ppm(trace.slow_noise_ppm) > _BEND_MISFIT_SHARE * rise_ppm or rate.high > 5 * rate.low:
+    rate, misfit = curve.rate_per_h, curve.misfit_ppm(trace.slow_noise_ppm) / rise_ppm
+    if misfit > _BEND_MISFIT_SHARE or rate.high > 5 * rate.low:
         return None
-    return widened(rate, below=Z_95 * _BEND_SD, above=Z_95 * _BEND_SD)
+    margin = Z_95 * _BEND_SD * (1 + misfit / _BEND_MISFIT_SHARE)
+    return widened(rate, below=margin, above=margin)
+
+
+def balance_pieces(span: Span) -> list[Span]:
+    """A long gathering is cut at fixed times of day, so that each piece is recent and days agree on them."""
+    pieces = [span]
+    if span.duration_s > _LONGEST_BALANCE_S:
+        starts_s = np.arange(span.start_s - span.start_s % _LONGEST_BALANCE_S, span.end_s, _LONGEST_BALANCE_S)
+        pieces = [
+            Span(max(s, span.start_s), min(s + _LONGEST_BALANCE_S, span.end_s)) for s in starts_s.tolist()
+        ]
+    return [piece for piece in pieces if piece.duration_s >= _SHORTEST_BALANCE_S]
 
 
 def mass_balance(
-    trace: Trace,
-    span: Span,
-    gatherings: Sequence[Gathering],
-    *,
-    volume_m3: float,
-    baseline: Baseline,
-    gain: float,
-    bend: Estimate | None,
+    trace: Trace, span: Span, counts: Counts, findings: SensorFindings, bend: Estimate | None
 ) -> Ventilation | Declined | None:
     """What was emitted and did not stay in the air was carried out: ACH = (∫source − Δx) / ∫x.
 
@@ -65,13 +69,12 @@ def mass_balance(
     if last - first < 2:
         return None
     span = trace.span(first, last)
-    hours = span.duration_s / HOUR_S
+    baseline, hours = findings.baseline, span.duration_s / HOUR_S
     time_s, ppm = trace.time_s[first : last + 1], trace.ppm[first : last + 1]
     excess_ppm = float(np.trapezoid(ppm, time_s) / (time_s[-1] - time_s[0])) - baseline.ppm
     if excess_ppm < max(_LEAST_EXCESS_PPM, 3 * baseline.sd_ppm):
         return Declined(span, Message("survey.too_little_excess"))
-    emitted_m3 = sum(g.co2_m3h * overlap_s(g.span, span) for g in gatherings) / HOUR_S
-    emitted_ppm, stored_ppm = emitted_m3 / volume_m3 / PPM / gain, float(ppm[-1] - ppm[0])
+    emitted_ppm, stored_ppm = counts.emitted_ppm(span) / findings.gain, float(ppm[-1] - ppm[0])
 
     def ach_at(z: float) -> float:
         carried_ppm = emitted_ppm * math.exp(z * _SOURCE_SD) - stored_ppm + z * trace.noise_ppm

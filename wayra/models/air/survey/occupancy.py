@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from wayra.core.findings import Baseline
+from wayra.core.findings import Baseline, Estimate
 from wayra.core.times import MINUTE_S, Span
 from wayra.models.air.survey.arrays import joined
 from wayra.models.air.survey.falls import Fall
@@ -17,6 +17,7 @@ _LEAST_EXCESS_PPM = 80.0
 _SHORTEST_BREAK_S = 5 * MINUTE_S
 # A fall that ends this low was the room emptying, whatever its shape said.
 _EMPTIED_SHARE = 0.15
+_SURE_RATIO = 2.0
 
 
 def busy_level_ppm(baseline: Baseline) -> float:
@@ -66,9 +67,13 @@ def _emptied_s(trace: Trace, swing: Swing, fall: Fall, baseline: Baseline, busy_
     for descent in reversed(fall.descents):
         # The tail of a real decay is slower than its head, so the head seems to aim a little high.
         nearly = descent.end_ppm - baseline.ppm < _EMPTIED_SHARE * top_ppm
-        if not descent.people_stay or (nearly and (cleared or left_s)):
+        leaving = not descent.people_stay or (nearly and (cleared or left_s is not None))
+        # In doubt people are taken to be still there: a lull looks much like the start of a decay.
+        ach = descent.verdict
+        sure = isinstance(ach, Estimate) and (left_s is None or ach.high < _SURE_RATIO * ach.low)
+        if leaving and (sure or descent.fall_ppm > 0.5 * top_ppm or (cleared and left_s is None)):
             left_s = descent.start_s
-        elif left_s:
+        elif left_s is not None:
             break
     if left_s is None and cleared:
         level = trace.smooth_ppm[swing.first : swing.last + 1]
