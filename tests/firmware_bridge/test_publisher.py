@@ -2,6 +2,7 @@ import signal
 import subprocess
 import time
 from contextlib import closing
+from functools import partial
 
 import pytest
 
@@ -58,19 +59,26 @@ def test_a_reading_that_was_sent_and_not_acknowledged_is_sent_again(
     )
 
 
-def test_a_wrong_password_is_named_and_costs_no_reading(tmp_path, caplog):
-    passwords = tmp_path / "passwords"
+def test_an_unknown_certificate_and_a_wrong_password_are_named_and_cost_no_reading(tmp_path, caplog):
+    passwords, key, certificate = (tmp_path / name for name in ("passwords", "key.pem", "certificate.pem"))
     subprocess.run([require_tool("mosquitto_passwd"), "-b", "-c", passwords, "bus", "right"], check=True)
+    request = ["req", "-x509", "-newkey", "ed25519", "-nodes", "-keyout", key, "-out", certificate]
+    names = ["-subj", "/CN=test", "-addext", "subjectAltName=IP:127.0.0.1"]
+    subprocess.run([require_tool("openssl"), *request, *names], check=True)
+    login = {"username": "bus", "password": "right", "tls": True, "ca_file": certificate}
     with (
-        Mosquitto(tmp_path, f"password_file {passwords}") as broker,
-        Inbox(broker.port, username="bus", password="right") as inbox,
+        Mosquitto(tmp_path, f"password_file {passwords}\ncertfile {certificate}\nkeyfile {key}") as broker,
+        Inbox(broker.port, **login) as inbox,
         serve_device("mhz19", steady_air) as sensor,
     ):
-        with running_bridge(tmp_path, broker.port, sensor.settings, username="bus", password="wrong"):
+        bridge = partial(running_bridge, tmp_path, broker.port, sensor.settings)
+        with bridge(**login | {"ca_file": None}):
+            wait_said(caplog, "The secure connection")
+        with bridge(**login | {"password": "wrong"}):
             wait_said(caplog, "refuses the connection")
             wait_said(caplog, "Reading: 812")
         sensor.faults = ["silent"]
-        with running_bridge(tmp_path, broker.port, sensor.settings, username="bus", password="right"):
+        with bridge(**login):
             assert inbox.wait()[0]["co2"] == 812
 
 

@@ -9,6 +9,7 @@ from wayra.core.errors import InputError, UnavailableError
 from wayra.firmware_bridge import scan, serial_port
 from wayra.firmware_bridge.codecs import cm1106, mhz19, s8, scd30
 from wayra.simulators.devices import serve_device
+from wayra.simulators.devices.device import SerialDevice
 from wayra.simulators.devices.talkers import AIR_MENTOR_ADDRESS, Board
 
 BINARY_READS = [mhz19.READ, s8.STATUS_AND_CO2.request, cm1106.READ, scd30.READY.request]
@@ -16,8 +17,9 @@ BINARY_READS = [mhz19.READ, s8.STATUS_AND_CO2.request, cm1106.READ, scd30.READY.
 
 @pytest.fixture(autouse=True)
 def short_waits(monkeypatch):
-    monkeypatch.setattr(scan, "FIRST_LISTEN_S", 1.5)
-    monkeypatch.setattr(scan, "LONG_LISTEN_S", 1.5)
+    monkeypatch.setattr(scan, "FIRST_LISTEN_S", 0.8)
+    monkeypatch.setattr(scan, "LONG_LISTEN_S", 0.8)
+    monkeypatch.setattr(SerialDevice, "speaks_every_s", 0.15)
     monkeypatch.setattr(serial_port, "ANSWER_LIMIT_S", 0.3)
 
 

@@ -47,7 +47,7 @@ def run_bridge(settings: Settings, stop: threading.Event, clock: Clock | None = 
     check_devices(settings)
     make_client(settings.mqtt)  # a bad ca_file is refused now, not at every attempt to connect
     clock = clock or Clock()
-    if _is_this_computer(settings.mqtt.host):
+    if _is_this_computer(settings.mqtt.client_host):
         clock.believe()  # right or wrong, it is the clock that the engine goes by
     folder = settings.site.data_dir / "bridge"
     with closing(Spool(folder / "spool.sqlite", settings.bridge.spool_readings)) as spool:
@@ -94,7 +94,6 @@ def _keep_running(work: Callable[[], None], status: StatusLog, stop: threading.E
 
 def _is_this_computer(host: str) -> bool:
     try:
-        address = ip_address(host)
+        return ip_address(host).is_loopback
     except ValueError:
         return host == "localhost"
-    return address.is_loopback or address.is_unspecified

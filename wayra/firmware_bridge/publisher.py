@@ -36,7 +36,7 @@ class Publisher:
         self, mqtt: MqttSettings, spool: Spool, clock: Clock, dating: Dating, stop: threading.Event
     ) -> None:
         self._mqtt, self._spool, self._clock, self._dating, self._stop = mqtt, spool, clock, dating, stop
-        self._broker = f"{mqtt.host}:{mqtt.port}"
+        self._broker = f"{mqtt.client_host}:{mqtt.port}"
         self._status, self._clock_status = StatusLog(), StatusLog()
         self._retry_s = RETRY_S[0]
 
@@ -58,7 +58,7 @@ class Publisher:
         answers: list[ReasonCode] = []
         client.on_connect = lambda _client, _data, _flags, reason, _properties: answers.append(reason)
         try:
-            client.connect(self._mqtt.host, self._mqtt.port, KEEPALIVE_S)
+            client.connect(self._mqtt.client_host, self._mqtt.port, KEEPALIVE_S)
         except ssl.SSLError as error:
             raise UnavailableError(
                 Message("bridge.broker_tls", broker=self._broker, cause=str(error))

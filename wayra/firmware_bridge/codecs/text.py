@@ -30,23 +30,8 @@ _TEMPERATURE = {"t", "temp", "temperature", "temperatura", "tempc", "tempf"}
 _HUMIDITY = {"h", "rh", "hr", "hum", "humid", "humidity", "humedad"}
 # All that may stand between the name of a quantity and its value.
 _NEUTRAL = {
-    *(
-        "ppm",
-        "c",
-        "f",
-        "oc",
-        "deg",
-        "degc",
-        "celsius",
-        "fahrenheit",
-        "%",
-        "pct",
-        "rh",
-        "in",
-        "en",
-        "is",
-        "es",
-    ),
+    *("ppm", "c", "f", "oc", "deg", "degc", "celsius", "fahrenheit", "%", "pct", "rh"),
+    *("in", "en", "is", "es"),
     *("value", "valor", "level", "nivel", "reading", "lectura", "concentration", "concentracion", "conc"),
     *("relativa", "actual", "measured", "medido", "sending", "state"),
 }

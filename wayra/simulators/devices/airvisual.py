@@ -17,7 +17,7 @@ HEADER = "Date;Time;Timestamp;PM2_5(ug/m3);Temperature(C);Humidity(%RH);SGPCO2(p
 class AirVisual(Cell):
     """`unplugged` takes it off the network, and it goes on logging; `silent` stops it measuring."""
 
-    can_suffer = CELL_FAULTS | {
+    can_suffer = (CELL_FAULTS - {DeviceFault.WARMUP}) | {
         DeviceFault.UNPLUGGED,
         DeviceFault.SILENT,
         DeviceFault.CUT_SHORT,

@@ -79,7 +79,6 @@ def serve_device(driver: str, air_at: AirAt, faults: Iterable[str] = ()) -> Iter
         if isinstance(served.device, AirVisual):
             share = Path(folder) / "share"
             share.mkdir()
-            served.device.power_on(time.time())
             served.device.record(share, time.time())
             served.settings["folder"] = str(share)
             work = partial(_keep_share, served.device, share, stop)
