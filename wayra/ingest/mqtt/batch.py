@@ -8,16 +8,18 @@ from wayra.core.errors import InputError
 from wayra.core.messages import Message
 from wayra.core.reading import Reading
 from wayra.core.room import RoomEvent
-from wayra.core.times import Span
+from wayra.core.times import MINUTE_S, Span
 from wayra.ingest.mqtt.delivery import Delivery
 from wayra.ingest.mqtt.payloads import printable
 from wayra.ingest.mqtt.undated import LONGEST_WAIT_S
 from wayra.storage.readings import load_series, store_readings
-from wayra.storage.rooms import add_event
+from wayra.storage.rooms import add_event, events_within, find_room
 from wayra.storage.set_aside import PAYLOAD_BYTES_KEPT, SetAside, set_aside
 from wayra.storage.site_values import get_value, set_value
 
 ZONE_ERRORS = "tasmota_zone_errors"
+# A counter may repeat itself every second; each stored count is a step that the engine works through.
+_SAME_COUNT_EVERY_S = 10 * MINUTE_S
 
 
 @dataclass(frozen=True)
@@ -46,12 +48,13 @@ class Batch:
         added = store_readings(connection, self.readings)
         unseen = [reading for reading, sent in self.redelivered if not _is_stored(connection, reading, sent)]
         added += store_readings(connection, unseen)
-        refused = list(self.refused)
+        roomless = []
         for event, delivery in self.head_counts:
             try:
-                add_event(connection, event)
+                _add_head_count(connection, event)
             except InputError as error:
-                refused.append(refusal(delivery, error.message))
+                roomless.append(refusal(delivery, error.message))
+        refused = [*self.refused, *dict.fromkeys(roomless)]
         set_aside(connection, refused)
         if self.zone_errors_s:
             errors_s = (get_value(connection, ZONE_ERRORS) or {}) | self.zone_errors_s
@@ -62,6 +65,13 @@ class Batch:
 def refusal(delivery: Delivery, reason: Message) -> SetAside:
     topic = printable(delivery.topic, limit=200)
     return SetAside(delivery.received_s, topic, delivery.payload[:PAYLOAD_BYTES_KEPT], reason)
+
+
+def _add_head_count(connection: Connection, event: RoomEvent) -> None:
+    recent = Span(event.time_s - _SAME_COUNT_EVERY_S, event.time_s + 0.001)
+    earlier = events_within(connection, find_room(connection, event.room_id).key, recent)
+    if [other.occupants for other in earlier if other.source is event.source][-1:] != [event.occupants]:
+        add_event(connection, event)
 
 
 def _is_stored(connection: Connection, reading: Reading, delivery: Delivery) -> bool:

@@ -14,6 +14,7 @@ from wayra.ingest.mqtt.undated import arrival_s
 
 PREFIX = f"{OCCUPANTS_TOPIC}/"
 MOST_OCCUPANTS = 100_000
+MOST_IN_A_LIST = 2000  # each costs several queries
 
 
 def read_head_count(item: object, delivery: Delivery, zone: tzinfo) -> RoomEvent:

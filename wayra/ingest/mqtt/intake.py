@@ -2,9 +2,9 @@
 
 import logging
 import math
-import time
 from collections import Counter
 from collections.abc import Iterable
+from itertools import chain
 
 from wayra.core.errors import InputError
 from wayra.core.messages import Message
@@ -17,6 +17,7 @@ from wayra.core.reading import (
     in_range,
 )
 from wayra.core.settings import Settings
+from wayra.firmware_bridge.clock import Clock
 from wayra.ingest.mqtt import head_counts
 from wayra.ingest.mqtt.batch import ZONE_ERRORS, Batch, Stored, refusal
 from wayra.ingest.mqtt.delivery import Delivery
@@ -25,7 +26,8 @@ from wayra.ingest.mqtt.feeds.sample import Sample
 from wayra.ingest.mqtt.feeds.table import TASMOTA, ZIGBEE2MQTT
 from wayra.ingest.mqtt.payloads import decode, items, number, shown
 from wayra.ingest.mqtt.routes import Route, Routes
-from wayra.ingest.mqtt.stamps import check_clock, read_stamp
+from wayra.ingest.mqtt.second_chance import SecondChance
+from wayra.ingest.mqtt.stamps import CLOCK_AHEAD, check_clock, read_stamp
 from wayra.ingest.mqtt.undated import Spacing, arrival_s
 from wayra.ingest.mqtt.zones import WrongZones
 from wayra.storage.database import Database
@@ -39,7 +41,9 @@ _log = logging.getLogger(__name__)
 
 
 class Intake:
-    def __init__(self, database: Database, settings: Settings) -> None:
+    def __init__(self, database: Database, settings: Settings, clock: Clock | None = None) -> None:
+        self._clock = clock or Clock()
+        self._second_chance = SecondChance(self._clock)
         self._database, self._zone = database, settings.site.zone
         self._routes = Routes([sensor for sensor in settings.sensors if sensor.driver == "mqtt"])
         with database.read() as connection:
@@ -51,14 +55,14 @@ class Intake:
 
     def store(self, messages: Iterable[tuple[str, bytes]]) -> Stored:
         """Commits topics and payloads just as if the broker had delivered them now."""
-        batch, now_s = Batch(), time.time()
+        batch, now_s = Batch(), self._clock.time_s()
         self.read((Delivery(topic, payload, now_s) for topic, payload in messages), batch)
         with self._database.write() as connection:
             return batch.write(connection)
 
     def read(self, deliveries: Iterable[Delivery], batch: Batch) -> None:
         """Adds what these messages hold to the batch."""
-        for delivery in deliveries:
+        for delivery in chain(self._second_chance.take_due(), deliveries):
             try:
                 reasons = self._read_one(delivery, batch)
             except InputError as error:
@@ -69,6 +73,8 @@ class Intake:
                 _log.exception("%s", reasons[0])
             if reasons:
                 batch.refused += [refusal(delivery, reason) for reason in _one_of_each(reasons)]
+                if any(reason.key == CLOCK_AHEAD for reason in reasons):
+                    self._second_chance.keep(delivery)
         for reading, delivery in self._spacing.space(self._undated):
             if delivery.repeated:
                 batch.redelivered.append((reading, delivery))
@@ -83,7 +89,7 @@ class Intake:
             return []
         if delivery.topic.startswith(head_counts.PREFIX):
             return self._read_head_counts(delivery, batch)
-        if delivery.topic == zigbee2mqtt.START_TOPIC and not delivery.retained:
+        if zigbee2mqtt.announces_start(delivery.topic, delivery.payload) and not delivery.retained:
             self._zigbee_started_s, self._zigbee_heard = delivery.received_s, set()
         reasons = []
         for route in self._routes.of(delivery.topic):
@@ -96,7 +102,7 @@ class Intake:
 
     def _read_head_counts(self, delivery: Delivery, batch: Batch) -> list[Message]:
         reasons = []
-        for item in items(decode(delivery.payload)):
+        for item in items(decode(delivery.payload), head_counts.MOST_IN_A_LIST):
             try:
                 batch.head_counts.append((head_counts.read_head_count(item, delivery, self._zone), delivery))
             except InputError as error:

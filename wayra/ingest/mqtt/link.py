@@ -3,7 +3,7 @@
 import select
 import ssl
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Self
 
 from paho.mqtt.client import ConnectFlags, MQTTMessage
@@ -14,9 +14,12 @@ from wayra.core.errors import UnavailableError
 from wayra.core.messages import Message
 from wayra.core.mqtt_client import configure
 from wayra.core.settings.mqtt import MqttSettings
+from wayra.core.wire import READINGS_TOPIC
 from wayra.ingest.mqtt.bounded_client import BoundedClient
 from wayra.ingest.mqtt.delivery import Delivery
 from wayra.ingest.mqtt.lag import Lag
+from wayra.ingest.mqtt.payloads import number
+from wayra.ingest.mqtt.subscription import OPENING_TOPIC
 
 BATCH_MESSAGES = 1000
 BATCH_BYTES = 1_000_000
@@ -39,10 +42,11 @@ class Link:
         self._client.on_message = self._on_message
         self._welcome: ReasonCode | None = None
         self._asked: dict[int | None, Sequence[str]] = {}
-        self._opened_s = time.monotonic()
+        self._began_s = time.monotonic()
         self._arrived: list[Delivery] = []
         self._arrived_bytes = 0
-        self._owed: list[int] = []
+        self._owed: dict[int, int] = {}  # each unacknowledged message's number, and a hash of its payload
+        self._broker_opened_s = 0.0
 
     def __enter__(self) -> Self:
         try:
@@ -72,6 +76,10 @@ class Link:
         if topics:
             self._asked[self._client.unsubscribe(list(topics))[1]] = topics
 
+    def publish(self, messages: Iterable[tuple[str, bytes]]) -> None:
+        for topic, payload in messages:
+            self._client.publish(topic, payload)
+
     def receive(self, wait_s: float) -> list[Delivery]:
         """Waits for a message, then takes all that have come: a timer would stall the broker's window."""
         self._check()
@@ -88,13 +96,13 @@ class Link:
         if self._owed:
             for mid in self._owed:
                 self._client.ack(mid, 1)
-            self._owed = []
+            self._owed = {}
             self._lag.acknowledged()
 
     def _check(self) -> None:
         if self._client.want_write():
             self._client.loop_write()
-        overdue = self._welcome is None and time.monotonic() - self._opened_s > _ANSWER_LIMIT_S
+        overdue = self._welcome is None and time.monotonic() - self._began_s > _ANSWER_LIMIT_S
         if overdue or self._client.loop_misc() != MQTTErrorCode.MQTT_ERR_SUCCESS:
             raise self._failure()
 
@@ -130,8 +138,21 @@ class Link:
         except UnicodeDecodeError as error:
             topic = error.object.decode(errors="replace")
         now_s, payload, queued = time.time(), bytes(message.payload), message.qos > 0
+        if queued:
+            # The embedded broker sends again, every few seconds, what we hold while the database is locked.
+            if message.dup and self._owed.get(message.mid) == hash(payload):
+                return
+            self._owed[message.mid] = hash(payload)
         waited_s = self._lag.arrived(now_s, queued=queued, repeated=message.dup)
+        if topic == OPENING_TOPIC:
+            self._broker_opened_s = number(payload[:50].decode(errors="replace")) or 0.0
+            return
+        # Only the messages of one subscription keep their order, and only the first time that they are sent.
+        if (
+            0 <= now_s - self._broker_opened_s < waited_s
+            and topic.startswith(READINGS_TOPIC)
+            and not message.dup
+        ):
+            waited_s = now_s - self._broker_opened_s
         self._arrived.append(Delivery(topic, payload, now_s, waited_s, message.retain, message.dup))
         self._arrived_bytes += len(payload) + len(topic)
-        if queued:
-            self._owed.append(message.mid)

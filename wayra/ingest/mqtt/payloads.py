@@ -44,12 +44,12 @@ def _from_text(text: str) -> object:
         raise InputError(Message("mqtt.not_json", position=error.pos + 1)) from None
 
 
-def items(value: object) -> list[object]:
+def items(value: object, limit: int = MAX_LIST_ITEMS) -> list[object]:
     """The members of a list, or the value alone."""
     if not isinstance(value, list):
         return [value]
-    if len(value) > MAX_LIST_ITEMS:
-        raise InputError(Message("mqtt.too_many", limit=MAX_LIST_ITEMS))
+    if len(value) > limit:
+        raise InputError(Message("mqtt.too_many", limit=limit))
     return value
 
 

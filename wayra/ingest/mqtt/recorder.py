@@ -44,8 +44,7 @@ class Recorder:
         return len(self._batch) >= MOST_HELD or len(self._batch.refused) >= _MOST_REFUSALS_HELD
 
     def add(self, deliveries: Sequence[Delivery]) -> None:
-        if deliveries:
-            self._intake.read(deliveries, self._batch)
+        self._intake.read(deliveries, self._batch)
 
     def report(self, problem: Message | None) -> None:
         """Sets what the heartbeat says, from the next commit on."""

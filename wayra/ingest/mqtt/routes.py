@@ -16,7 +16,7 @@ from wayra.core.settings.feeds import FeedSettings
 from wayra.ingest.mqtt.feeds import any_json
 from wayra.ingest.mqtt.feeds.labels import is_estimate
 from wayra.ingest.mqtt.feeds.sample import Sample
-from wayra.ingest.mqtt.feeds.table import ESPHOME, FEEDS, OWN, TASMOTA, Feed
+from wayra.ingest.mqtt.feeds.table import FEEDS, OWN, TASMOTA, Feed
 from wayra.ingest.mqtt.payloads import decode, printable
 
 _TOPICS_REMEMBERED = 50_000
@@ -39,7 +39,7 @@ class Route:
 
     def _as_usual(self, feed: Feed, payload: bytes) -> list[tuple[str, Sample]]:
         samples = (feed.parse(decode(payload)) or []) if feed.mark in payload else []
-        if len(samples) > 1 and len({sample.path for sample in samples} - {""}) > 1:
+        if _are_several_sensors(samples):
             return [(as_id(f"{self.sensor.id}-{self._part(sample)}"), sample) for sample in samples]
         return [(self.sensor.id, sample) for sample in samples]
 
@@ -49,16 +49,17 @@ class Route:
 
     def _as_declared(self, message: object) -> list[Sample]:
         field, time_field = self.sensor.field, self.sensor.time_field
-        if self.feed is ESPHOME and is_estimate(entity := (self.sensor.topic or "//").split("/")[2]):
-            raise InputError(Message("mqtt.estimate", name=entity))
-        samples = self.feed.parse(message) if self.feed and not time_field else None
-        if samples is not None and field is None:
-            if len({sample.path for sample in samples} - {""}) > 1:
-                raise InputError(Message("mqtt.several_co2"))
-            return samples
+        # Only its topic says what a bare number is.
+        entity = (self.sensor.topic or "").removesuffix("/state").rpartition("/")[2]
+        if not isinstance(message, dict | list) and is_estimate(entity):
+            return [Sample(fault=Message("mqtt.estimate", name=entity))]
         # The feed's own parser knows its time, units and status, so it is preferred where it finds the field.
-        named = [sample for sample in samples or () if field and _is_at(sample, field)]
-        return named or any_json.parse(message, field, time_field)
+        samples = self.feed.parse(message) if self.feed and not time_field else None
+        if samples and field:
+            samples = [sample for sample in samples if _is_at(sample, field)] or None
+        if samples is None:
+            return any_json.parse(message, field, time_field)
+        return [Sample(fault=Message("mqtt.several_co2"))] if _are_several_sensors(samples) else samples
 
 
 class Routes:
@@ -109,3 +110,7 @@ def _is_at(sample: Sample, field: str) -> bool:
     """A field may name any stretch of the path: `SCD30` will do for `SCD30.CarbonDioxide`."""
     steps = ".".join(step for step in field.split(".") if not step.isdecimal())
     return f".{steps}." in f".{sample.path}."
+
+
+def _are_several_sensors(samples: list[Sample]) -> bool:
+    return len(samples) > 1 and len({sample.path for sample in samples} - {""}) > 1

@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from wayra.core.settings import Settings
 from wayra.ingest.mqtt.lag import Lag
-from wayra.ingest.mqtt.subscription import client_id
+from wayra.ingest.mqtt.subscription import client_id, named_s
 from wayra.storage.site_values import get_value, set_value
 
 
@@ -31,7 +31,8 @@ def load_session(connection: Connection, settings: Settings, seat: int) -> Sessi
     session = _saved(connection, seat)
     if settings.mqtt.embedded:  # its sessions are in the data folder, wherever the database came from
         own_id = client_id(settings)
-        return session if session and session.client_id == own_id else Session(seat, own_id, [], Lag())
+        fresh = Session(seat, own_id, [], Lag(named_s(settings)))
+        return session if session and session.client_id == own_id else fresh
     return session or Session(seat, f"{client_id(settings)}-{seat}", [], Lag())
 
 

@@ -7,6 +7,8 @@ from wayra.core.messages import Message
 from wayra.core.times import ALWAYS, CLOCK_SLACK_S, EARLIEST_CLOCK_S, format_time
 from wayra.ingest.mqtt.payloads import number, shown
 
+CLOCK_AHEAD = "mqtt.clock_ahead"
+
 _SHORTEST_ISO = len("20260302T1000")  # a date alone would pass for midnight
 _EPOCH_UNITS_PER_S = (1, 1e3, 1e6, 1e9)
 _LATEST_EPOCH_S = 1e11  # the year 5138, or 1973 in milliseconds
@@ -38,4 +40,4 @@ def check_clock(time_s: float, received_s: float, fix: Message) -> None:
     latest_s = received_s + CLOCK_SLACK_S if received_s >= EARLIEST_CLOCK_S else ALWAYS.end_s
     if time_s > latest_s:
         stated, now = format_time(min(time_s, ALWAYS.end_s)), format_time(round(received_s))
-        raise InputError(Message("mqtt.clock_ahead", time=stated, now=now, fix=fix))
+        raise InputError(Message(CLOCK_AHEAD, time=stated, now=now, fix=fix))

@@ -16,6 +16,7 @@ from wayra.core.settings import Settings
 from wayra.ingest.mqtt.intake import Intake
 from wayra.ingest.mqtt.link import Link
 from wayra.ingest.mqtt.recorder import Recorder
+from wayra.ingest.mqtt.replies import Replies
 from wayra.ingest.mqtt.session import Session, load_session, subscribed_seats
 from wayra.ingest.mqtt.subscription import topic_filters
 from wayra.storage.database import Database
@@ -34,6 +35,7 @@ class Subscriber:
         self._database, self._settings, self._stop = database, settings, stop
         self._recorder = Recorder(database, Intake(database, settings))
         self._topics = topic_filters(settings)
+        self._replies = Replies(sensor.topic for sensor in settings.sensors)
         self._retry_s = _RETRY_S[0]
         self._standing_by = False
 
@@ -49,7 +51,7 @@ class Subscriber:
             self._retry_s = min(2 * self._retry_s, _RETRY_S[1])
 
     def _take_a_seat(self) -> None:
-        for number in count() if getattr(self._settings.mqtt, "shared_group", None) else [0]:
+        for number in count() if self._settings.mqtt.shared_group else [0]:
             with try_seat(self._database, number) as seat:
                 if seat:
                     self._standing_by = False
@@ -68,7 +70,10 @@ class Subscriber:
                 session.topics = self._topics
                 self._announce(link)
             while self._work_for(link, ROLL_CALL_EVERY_S) and seat.is_held():
+                link.publish(self._replies.take_requests(time.time()))
                 self._relieve_the_dead(seat)
+        if self._stop.is_set():
+            self._recorder.remember(session)
 
     def _subscribe(self, link: Link, session: Session, topics: list[str]) -> bool:
         """On every connection, since the broker may have lost the session."""
@@ -133,9 +138,12 @@ class Subscriber:
                     return
                 self._receive(link)
         link.acknowledge()
+        link.publish(self._replies.take_receipts())
 
     def _receive(self, link: Link) -> None:
         if self._recorder.is_full:
             self._stop.wait(_TICK_S)
         else:
-            self._recorder.add(link.receive(_TICK_S))
+            deliveries = link.receive(_TICK_S)
+            self._recorder.add(deliveries)
+            self._replies.hear(deliveries)

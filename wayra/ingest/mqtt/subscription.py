@@ -7,8 +7,12 @@ from contextlib import suppress
 from paho.mqtt.client import topic_matches_sub
 
 from wayra.core.settings import Settings
-from wayra.core.wire import OCCUPANTS_TOPIC
+from wayra.core.wire import OCCUPANTS_TOPIC, READINGS_TOPIC
 from wayra.ingest.mqtt.feeds.table import FEEDS
+
+# Put in the queue before the embedded broker opens to devices, holding the time in seconds since 1970.
+# Undated readings behind it are then known to be new, however long the site was switched off.
+OPENING_TOPIC = f"{READINGS_TOPIC}/$opened"
 
 _USUAL = (*(feed.topics for feed in FEEDS), f"{OCCUPANTS_TOPIC}/#")
 # The embedded broker allows a session some 60 subscriptions, and counts those that end in # twice.
@@ -27,11 +31,16 @@ def client_id(settings: Settings) -> str:
     return made
 
 
+def named_s(settings: Settings) -> float:
+    """When the client id was made, and so the earliest that anything can have been queued for it."""
+    return (settings.site.data_dir / _ID_FILE).stat().st_mtime
+
+
 def topic_filters(settings: Settings) -> list[str]:
     """The first covers Wayra's own readings. None repeats another, or some brokers would deliver twice."""
     declared = dict.fromkeys(sensor.topic for sensor in settings.sensors)
     others = [topic for topic in declared if topic and not any(topic_matches_sub(u, topic) for u in _USUAL)]
     if settings.mqtt.embedded and len(others) > _MOST_DECLARED_WHEN_EMBEDDED:
         return ["#"]
-    group = getattr(settings.mqtt, "shared_group", None)
+    group = settings.mqtt.shared_group
     return [f"$share/{group}/{topic}" if group else topic for topic in (*_USUAL, *others)]

@@ -8,7 +8,7 @@ from wayra.ingest.mqtt.payloads import fields, items
 _DECODED = "uplink_message.decoded_payload"
 
 
-def parse(message: object) -> list[Sample]:
+def parse(message: object) -> list[Sample] | None:
     top = fields(message)
     uplink = fields(top.get("uplink_message"))
     if "decoded_payload" not in uplink:
@@ -21,4 +21,4 @@ def parse(message: object) -> list[Sample]:
     # Milesight's devices resend what the network missed, each entry with its own time.
     stored = [sample for row in items(decoded.get("history")) for sample in any_json.find(row, depth=0)]
     samples = live + [sample for sample in stored if sample.time is not None]
-    return [sample._replace(path=f"{_DECODED}.{sample.path}") for sample in samples]
+    return [sample._replace(path=f"{_DECODED}.{sample.path}") for sample in samples] or None

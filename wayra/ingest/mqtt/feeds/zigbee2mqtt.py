@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from wayra.ingest.mqtt.feeds.sample import Sample
 from wayra.ingest.mqtt.payloads import fields, number
 
-# It announces each start here, and then sends every device's last known state again.
-START_TOPIC = "zigbee2mqtt/bridge/state"
+
+def announces_start(topic: str, payload: bytes) -> bool:
+    """After this, it sends every device's last known state again."""
+    return topic == "zigbee2mqtt/bridge/state" and b"online" in payload
 
 
 def device(levels: Sequence[str]) -> str | None:
