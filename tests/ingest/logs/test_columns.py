@@ -222,6 +222,16 @@ class TestSeveralSeries:
         text = "time,co2,air\n" + "".join(f"{m},{v},{'good' if v < 900 else 'poor'}\n" for m, v in rows)
         assert len(read(text).series) == 200
 
+    def test_a_long_table_of_rooms_and_quantities(self):
+        rows = [f"{room};{kind};{value}" for kind, value in (("co2", 612), ("lux", 900)) for room in "ababab"]
+        text = with_cells("room;variable;value", *rows)
+        assert refusal(text).choices == ("a", "b")
+        assert co2(read(text, select="a")) == [612] * 3
+
+    def test_remarks_that_mention_co2_are_no_series(self):
+        rows = (f"{600 + n};CO2 {'alto' if 3 < n < 8 else 'normal'}" for n in range(12))
+        assert len(read(with_cells("co2;aviso", *rows)).series) == 12
+
     def test_home_assistant_entities(self):
         text = self.interleaved("entity_id", ("sensor.a_co2", "sensor.b_co2")).replace(";co2", ";state")
         assert refusal(text).choices == ("sensor.a_co2", "sensor.b_co2")

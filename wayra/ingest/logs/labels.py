@@ -18,6 +18,12 @@ EVERY = "all"  # the value of `select` that reads all labels as one series
 _MAX_LABELS = 5000  # a column with more holds notes or row numbers
 _MAX_COLUMNS = 8
 _JOINER = " / "
+_MOSTLY = 0.8
+_SELDOM = 0.2
+# How many times smoother CO2 is within a label than across labels. Grades such as "good" and "poor" also
+# smooth it, about threefold, but they come in no fixed order.
+_SHARP_IN_TURN = 1.5
+_SHARP_OUT_OF_TURN = 5.0
 
 
 @dataclass(eq=False)
@@ -72,18 +78,24 @@ def _take_turns(labels: ArrayLike) -> bool:
     count = len(np.unique(values))
     return (
         1 < count <= len(values) / 5
-        and bool(np.mean(values[count:] == values[:-count]) > 0.8)
-        and bool(np.mean(np.diff(values) != 0) > 0.8)
+        and bool(np.mean(values[count:] == values[:-count]) > _MOSTLY)
+        and bool(np.mean(np.diff(values) != 0) > _MOSTLY)
     )
 
 
 def co2_rows(columns: list[Column], wanted: str | None, name: str) -> Mask:
-    """In a column shared among quantities, the rows whose label says CO2, or is the one asked for."""
-    for test in (lambda text: text == wanted and not names.names_estimate(text), names.names_co2):
-        rows = [column.where(test) for column in columns]
-        if found := [each for each in rows if each.any()]:
-            # A device may have CO2 in its name; the column that tells quantities apart is the choosiest.
-            return min(found, key=np.sum)
+    """In a column shared among quantities, the rows whose label says CO2, else the one asked for."""
+
+    def choosiest(test: Callable[[str], bool]) -> Mask | None:
+        # A device may have CO2 in its name; the column that tells quantities apart matches fewer rows.
+        return min(filter(np.any, (column.where(test) for column in columns)), key=np.sum, default=None)
+
+    named = choosiest(names.names_co2)
+    asked = choosiest(lambda text: text == wanted and not names.names_estimate(text))
+    if asked is not None and (named is None or not (asked & named).any()):
+        return asked
+    if named is not None:
+        return named
     labels = [text for column in columns[:1] for text in column.texts]
     raise InputError(Message("logs.no_co2_label", name=name, choices=listed(labels)))
 
@@ -124,25 +136,28 @@ def _selected(columns: list[Column], wanted: str | None, count: int) -> Mask:
 
 def _tells_apart(column: Column, rows: Mask, time_s: Floats, co2_ppm: Floats) -> bool:
     count = len(column.among(rows))
-    if count < 2 or count > max(0.75 * rows.sum(), 2):  # one label a row is a row number
+    if count < 2 or count > max(_MOSTLY * rows.sum(), 2):  # one label a row is a row number
         return False
-    if names.IDENTITY.search(column.name) or sum(map(names.names_co2, column.among(rows))) > 1:
+    if names.IDENTITY.search(column.name) or _names_quantities(column):
         return True
     order = np.argsort(time_s[rows], kind="stable")
     return _interleaved(column.codes[rows][order], time_s[rows][order], co2_ppm[rows][order])
 
 
+def _names_quantities(column: Column) -> bool:
+    return bool(names.QUANTITY.search(column.name)) and any(map(names.names_co2, column.texts))
+
+
 def _interleaved(codes: Ints, time_s: Floats, co2_ppm: Floats) -> bool:
     """Under any heading, labels mark series if they share instants, or the CO2 zigzags as they change."""
     turns = np.diff(codes) != 0
-    if turns.mean() < 0.2:
+    if turns.mean() < _SELDOM:
         return False
     apart = np.argsort(codes, kind="stable")
-    if np.mean(np.diff(time_s)[turns] == 0) > 0.3 and np.mean(np.diff(time_s[apart]) == 0) < 0.05:
+    if np.mean(np.diff(time_s)[turns] == 0) > _SELDOM and np.mean(np.diff(time_s[apart]) == 0) < _SELDOM / 4:
         return True
     within_ppm = np.abs(np.diff(co2_ppm[apart]))[np.diff(codes[apart]) == 0]
-    # Grades such as "good" and "poor" also part the values, though less sharply, and in no fixed order.
-    sharpness = 1.5 if _take_turns(codes) else 5.0
+    sharpness = _SHARP_IN_TURN if _take_turns(codes) else _SHARP_OUT_OF_TURN
     return len(within_ppm) > 0 and bool(np.abs(np.diff(co2_ppm)).mean() > sharpness * within_ppm.mean())
 
 

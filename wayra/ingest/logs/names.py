@@ -49,6 +49,7 @@ PPM = _any_word("ppmv?")
 OTHER_GAS = _any_word(r"co t?vocs? b_voc cov no2? nox o3 ozon[eo] so2 ch4 nh3 h2s? o2 hcho lpg monoxid[eo]")
 VOC = _any_word(r"t?vocs?")
 VALUE = re.compile(r"^(?:state|value|valor|reading|lectura|medicion|measurement value|mean)$")
+QUANTITY = re.compile(r"^(?:field|measurement|metric|parameter|parametro|variable|magnitud|type|tipo)$")
 
 TEMPERATURE = _any_word(r"temp\d? temperatur\w* tmp atmp temp[cf] t_[cfk] ^t$")
 HUMIDITY = _any_word(r"hum\d? humid\w* humedad\w* rh\d? rhum hr_pct ^hr$ \w*feucht\w*")

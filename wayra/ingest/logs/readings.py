@@ -20,7 +20,7 @@ from wayra.ingest.logs.plan import Plan
 from wayra.ingest.logs.scan import Scanned
 from wayra.ingest.logs.timeline import Clock, in_logged_order, place, read_clock
 
-_CUT_SHARE = 0.2  # a number that lost its last digit is about a tenth of the one before
+_CUT_SHARE = 0.125  # a number that lost its last digit is about a tenth of the one before
 _NOTABLE_SHARE = 0.05
 _DEVICE_IN_HEADING = re.compile(r"LGR S/N: (\d+)", re.IGNORECASE)
 _DEVICE_IN_FILE_NAME = re.compile(r"Aranet4[ _][0-9A-F]{5}")
