@@ -150,9 +150,12 @@ def disagreements(traces: Sequence[Trace], findings: Sequence[SensorFindings]) -
     )
     others = np.count_nonzero(~np.isnan(excess), axis=0) - 1
     faults = []
-    for odd, found in zip(2 * apart.sum(axis=1) > np.maximum(others, 0), findings, strict=True):
+    for odd, trace, found in zip(
+        2 * apart.sum(axis=1) > np.maximum(others, 0), traces, findings, strict=True
+    ):
+        ends_s = np.minimum(time_s + _COMPARISON_STEP_S, trace.last_s)
         spans = joined(
-            (Span(float(time_s[a]), float(time_s[b - 1])) for a, b in runs(odd)), 2 * _COMPARISON_STEP_S
+            (Span(float(time_s[a]), float(ends_s[b - 1])) for a, b in runs(odd)), _COMPARISON_STEP_S
         )
         message = Message("survey.disagreement", sensor=found.sensor_id)
         lasting = (span for span in spans if span.duration_s >= _DISAGREEMENT_S)

@@ -52,7 +52,7 @@ class _Stretch:
     def __init__(self, trace: Trace, findings: SensorFindings, facts: RoomFacts, counts: Counts) -> None:
         self._trace, self._findings, self._facts, self._counts = trace, findings, facts, counts
         self._blind = [fault.span for fault in findings.faults if fault.kind in _BLIND]
-        self._swings = find_swings(trace, findings.baseline.ppm)
+        self._swings = find_swings(trace, findings.baseline.ppm, known_empty=bool(counts.empty))
         self._onsets_s = [float(trace.time_s[find_onset(trace, s)]) for s in self._swings if s.rising]
         reader = FallReader(trace, findings.baseline, counts.empty)
         feet = [0, *(swing.first for swing in self._swings)]

@@ -12,7 +12,7 @@ from wayra.models.air.survey.arrays import overlap_s
 from wayra.models.air.survey.descent import LEAST_STAYING_PPM, Descent, measure_descent
 from wayra.models.air.survey.exponential import Destination
 from wayra.models.air.survey.phases import Phase, find_phases
-from wayra.models.air.survey.swings import Swing
+from wayra.models.air.survey.swings import LEAST_FALL_KNOWN_EMPTY_PPM, Swing
 from wayra.models.air.survey.trace import Trace
 
 # A smaller fall is as likely to be outdoor air, the sensor or the crowd's breathing that changed.
@@ -77,9 +77,14 @@ class FallReader:
             falls.append(fall)
         return max(falls, key=lambda fall: (fall.measured_ppm, sum(d.fall_ppm for d in fall.descents)))
 
+    def _is_empty(self, first: int, last: int) -> bool:
+        span = self.trace.span(first, last)
+        return sum(overlap_s(span, other) for other in self.empty) > 0.5 * span.duration_s
+
     def _is_clear(self, first: int, last: int) -> bool:
         excess_ppm = float(self.trace.smooth_ppm[first]) - self.baseline.ppm
-        least_ppm = max(_LEAST_FALL_PPM, 6 * self.trace.smooth_noise_ppm, _LEAST_FALL_SHARE * excess_ppm)
+        least_ppm = LEAST_FALL_KNOWN_EMPTY_PPM if self._is_empty(first, last) else _LEAST_FALL_PPM
+        least_ppm = max(least_ppm, 6 * self.trace.smooth_noise_ppm, _LEAST_FALL_SHARE * excess_ppm)
         drift_ppm = _DRIFT_PPM_H * self.trace.span(first, last).duration_s / HOUR_S
         return self.trace.fall_ppm(first, last) >= least_ppm and excess_ppm >= _LEAST_FALL_PPM + drift_ppm
 
@@ -92,8 +97,8 @@ class FallReader:
                 earliest = phase.first
 
     def _stay_odds(self, phase: Phase, later: Sequence[Phase]) -> float:
-        trace, span = self.trace, self.trace.span(phase.first, phase.last)
-        if sum(overlap_s(span, other) for other in self.empty) > 0.5 * span.duration_s:
+        trace = self.trace
+        if self._is_empty(phase.first, phase.last):
             return 0.0
         rates = (p.rate_per_h for p in later if trace.fall_ppm(p.first, p.last) > LEAST_STAYING_PPM)
         pace = max(rates, default=0.0) / phase.rate_per_h

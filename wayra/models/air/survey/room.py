@@ -13,7 +13,7 @@ from wayra.models.air.survey.combine import Cleaned, combine_cleaned, disagreeme
 from wayra.models.air.survey.contract import RoomFacts, SensorLog, Survey
 from wayra.models.air.survey.corner import sensor_lag_s
 from wayra.models.air.survey.evidence import gather_evidence
-from wayra.models.air.survey.faults import frozen_readings, impossible_readings
+from wayra.models.air.survey.faults import find_faults
 from wayra.models.air.survey.pooling import merge_sensors
 from wayra.models.air.survey.trace import Trace
 
@@ -55,7 +55,7 @@ def _check_sensor(sensor: Cleaned, facts: RoomFacts, day: Span) -> tuple[SensorF
     log, trace = sensor.log, sensor.trace
     steps = calibration_steps(trace, log.sensor_id)
     trace = replace(trace, ppm=realigned_ppm(trace.time_s, trace.ppm, trace, steps))
-    faults = [*impossible_readings(log.series, log.sensor_id), *frozen_readings(log.series, log.sensor_id)]
+    faults = find_faults(log)
     floor = find_floor(trace[~inside(trace.time_s, _spans(faults, FaultKind.STUCK))], facts.outdoor_ppm)
     if floor:
         heard = trace.span(0, len(trace) - 1)

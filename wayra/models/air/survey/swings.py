@@ -8,6 +8,8 @@ import numpy as np
 from wayra.models.air.survey.trace import Trace
 
 _LEAST_SWING_PPM = 60.0
+# With nobody in, a change in the crowd cannot explain a small fall.
+LEAST_FALL_KNOWN_EMPTY_PPM = 40.0
 # What a steady crowd emits wanders by several per cent, and its level with it.
 _LEAST_SWING_SHARE = 0.12
 
@@ -21,12 +23,14 @@ class Swing:
     rising: bool
 
 
-def find_swings(trace: Trace, baseline_ppm: float) -> list[Swing]:
+def find_swings(trace: Trace, baseline_ppm: float, *, known_empty: bool) -> list[Swing]:
     """Rises and falls in turn. The last runs to the end of the trace unless the level has begun to turn."""
     if len(trace) < 2:
         return []
     level = trace.smooth_ppm
-    least_ppm = max(_LEAST_SWING_PPM, 7 * trace.smooth_noise_ppm)
+    least_ppm = max(
+        LEAST_FALL_KNOWN_EMPTY_PPM if known_empty else _LEAST_SWING_PPM, 7 * trace.smooth_noise_ppm
+    )
     # On this scale a swing is one unit: a fixed amount near the baseline, a share of the excess above it.
     knee_ppm = least_ppm / _LEAST_SWING_SHARE
     relative = (level - baseline_ppm) / knee_ppm
