@@ -1,0 +1,132 @@
+"""Every room at a glance, the worst first."""
+
+import time
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+
+import streamlit as st
+from markupsafe import Markup
+
+from wayra.core.assessment import Level
+from wayra.core.kinds import Kind
+from wayra.core.messages import Message
+from wayra.core.wording import name_of
+from wayra.engine.status import WORST_FIRST, RoomStatus, site_status
+from wayra.monitor_ui.shell import markup
+from wayra.monitor_ui.shell.language import md, tr
+from wayra.monitor_ui.shell.links import link_button, url_of
+from wayra.monitor_ui.shell.live import live
+from wayra.monitor_ui.shell.markup import empty_state, icon, level_badge, tag
+from wayra.monitor_ui.shell.site import current_site
+from wayra.monitor_ui.shell.theme import LEVEL_ICONS
+from wayra.monitor_ui.views import figures
+from wayra.storage.rooms import list_rooms
+
+_FILTERS_FROM_ROOMS = 7
+
+
+def show() -> None:
+    with current_site().database.read() as connection:
+        rooms = [record.room for record in list_rooms(connection)]
+    filtered = len(rooms) >= _FILTERS_FROM_ROOMS
+    _cards(*_filters({room.kind for room in rooms}) if filtered else ("", [], None))
+
+
+def _filters(kinds: set[Kind]) -> tuple[str, list[Level], Kind | None]:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        search = Message("monitor.search")
+        words = st.text_input(
+            md(search), type="search", placeholder=tr(search), live=True, label_visibility="collapsed"
+        )
+        kind = st.selectbox(
+            md(Message("monitor.any_kind")),
+            [kind for kind in Kind if kind in kinds],
+            index=None,
+            format_func=lambda kind: tr(name_of(kind)),
+            placeholder=tr(Message("monitor.any_kind")),
+            label_visibility="collapsed",
+        )
+        levels = st.pills(
+            md(Message("monitor.level")),
+            WORST_FIRST,
+            selection_mode="multi",
+            format_func=lambda level: f":material/{LEVEL_ICONS[level]}: {md(name_of(level))}",
+            label_visibility="collapsed",
+        )
+    return words, levels, kind
+
+
+@live()
+def _cards(words: str, levels: Sequence[Level], kind: Kind | None) -> None:
+    site = current_site()
+    with site.database.read() as connection:
+        rooms = site_status(connection, site.air, time.time())
+    if not rooms:
+        start = link_button(Message("monitor.start_setup"), "add", "setup")
+        empty_state("air", Message("monitor.welcome"), Message("monitor.no_rooms"), start)
+        return
+    wanted = [
+        status
+        for status in sorted(rooms, key=_urgency)
+        if _matches(status, words) and status.level in (levels or Level) and kind in (None, status.room.kind)
+    ]
+    markup.show(_summary(rooms), tag(".w-cards", map(_card, wanted)))
+    if not wanted:
+        empty_state("search_off", Message("monitor.no_match"))
+
+
+def _urgency(status: RoomStatus) -> tuple[int, int, str]:
+    """In steps of a quarter of the high level, so that a sensor's noise does not shuffle the cards."""
+    co2_ppm = status.snapshot.co2_ppm if status.snapshot and status.fresh else 0
+    quarters = int(4 * co2_ppm / status.room.limits.co2_high_ppm) if status.level is not Level.GOOD else 0
+    return WORST_FIRST.index(status.level), -quarters, _folded(status.room.label)
+
+
+def _matches(status: RoomStatus, words: str) -> bool:
+    names = _folded(f"{status.room.name} {status.room.id}")
+    return all(word in names for word in _folded(words).split())
+
+
+def _folded(text: str) -> str:
+    """Without case or accents."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+
+
+def _summary(rooms: Sequence[RoomStatus]) -> Markup:
+    counts = Counter(status.level for status in rooms)
+    if needy := counts[Level.HIGH] + counts[Level.WARNING]:
+        headline = Message("monitor.rooms_need_air", count=needy)
+    elif counts[Level.UNKNOWN]:
+        headline = Message("monitor.rooms_unknown", count=counts[Level.UNKNOWN])
+    else:
+        headline = Message("monitor.all_good")
+    tally = (
+        tag(f"span.w-tally.{level}", icon(LEVEL_ICONS[level]), tag("b", str(counts[level])), name_of(level))
+        for level in WORST_FIRST
+        if counts[level]
+    )
+    return tag(".w-summary.w-now", tag("h1", headline), tag(".w-tallies", tally))
+
+
+def _card_figures(status: RoomStatus) -> Markup | None:
+    if (snapshot := status.snapshot) is None:
+        return None
+    return tag(
+        ".w-card-stats" if status.fresh else ".w-card-stats.w-old",
+        figures.co2_stat(snapshot, fresh=status.fresh),
+        figures.ventilation_stat(snapshot.ventilation, dated=not status.fresh),
+        figures.risk_stat(snapshot, fresh=status.fresh),
+    )
+
+
+def _card(status: RoomStatus) -> Markup:
+    return tag(
+        f"a.w-card.{status.level}",
+        tag(".w-card-head", tag("h2", status.room.label), level_badge(status.level)),
+        figures.action_line(status),
+        _card_figures(status),
+        figures.standing(status),
+        href=url_of("room", room=status.room.id),
+        data_room=status.room.id,
+    )
