@@ -9,7 +9,8 @@ import typer
 from wayra.cli.output import warn
 from wayra.core.errors import InputError
 from wayra.core.messages import Message
-from wayra.ingest.cases import CaseFile, Counts, DateOrder, ReadOptions, read_cases
+from wayra.ingest.cases import CaseFile, Counts, ReadOptions, read_cases
+from wayra.ingest.logs import DateOrder
 from wayra.ingest.tables import load_file
 
 Region = Annotated[str | None, typer.Option(metavar="NAME", help="One region, or “total” to sum them all.")]

@@ -13,7 +13,11 @@ WEEKDAY_PATTERN = np.array([0.9, 1.2, 1.2, 1.15, 1.15, 0.85, 0.55])
 
 DEMO_DAYS = 180
 # Invented places: population, cases a day at the start, and the day of the wave's cycle on which they begin.
-_DEMO_REGIONS = {"Altiplano": (900_000, 25, 0), "Valle": (600_000, 60, 35), "Llanos": (1_400_000, 150, 70)}
+_DEMO_REGIONS = {
+    "Altiplano": (1_900_000, 150, 0),
+    "Valle": (1_200_000, 400, 35),
+    "Llanos": (2_400_000, 1500, 70),
+}
 _DEMO_CYCLE_DAYS = 150
 
 
@@ -66,7 +70,7 @@ def demo_cases(today: date) -> list[CaseSeries]:
     """Three invented regions up to yesterday, the first of them in a rising wave."""
     return [
         simulate_cases(
-            waves(DEMO_DAYS, cycle_days=_DEMO_CYCLE_DAYS, swing=0.25, first_day=first_day),
+            waves(DEMO_DAYS, cycle_days=_DEMO_CYCLE_DAYS, swing=0.2, first_day=first_day),
             seed=seed,
             start=today - timedelta(days=DEMO_DAYS),
             first_cases=first_cases,

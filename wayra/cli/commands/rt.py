@@ -61,12 +61,12 @@ def command(
         raise InputError(Message("epidemic.all_or_one"))
     last_day = parse_until(until)
     cases = open_cases(file, ReadOptions(column=column, counts=counts, date_order=date_order))
-    regions = cases.all_series(until=last_day) if every else [cases.series(region, until=last_day)]
-    results = estimate_rt(regions, options, peers=cases.all_series(until=last_day, most=SIGMA_REGIONS))
     if every:
-        _side_by_side(regions, results, cases.notes, as_json=as_json)
+        regions = cases.all_series(until=last_day)
+        _side_by_side(regions, estimate_rt(regions, options), cases.notes, as_json=as_json)
         return
-    series, result = regions[0], results[0]
+    series = cases.series(region, until=last_day)
+    [result] = estimate_rt([series], options, peers=cases.all_series(until=last_day, most=SIGMA_REGIONS))
     fan = _fan(series, result, population) if project else {}
     today = datetime.now().astimezone().date()
     prevalence = estimate_prevalence(series, today=last_day or today, population=population)

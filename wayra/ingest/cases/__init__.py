@@ -1,6 +1,10 @@
-"""A table of case counts, in whatever layout, to one clean daily series for each region."""
+"""A table of case counts, in whatever layout, to one clean daily series for each region.
+
+`grid` and `columns` find what the table holds, `layouts` reads it, and `counting` tells new counts from
+totals. `casefile` then cleans a region when it is asked for, with `repair`, `tail` and `summing`.
+"""
 
 from wayra.ingest.cases.casefile import TOTAL, CaseFile, read_cases
-from wayra.ingest.cases.options import Counts, DateOrder, ReadOptions
+from wayra.ingest.cases.options import Counts, ReadOptions
 
-__all__ = ["TOTAL", "CaseFile", "Counts", "DateOrder", "ReadOptions", "read_cases"]
+__all__ = ["TOTAL", "CaseFile", "Counts", "ReadOptions", "read_cases"]

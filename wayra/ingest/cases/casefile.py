@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from difflib import SequenceMatcher
 from functools import cached_property
+from itertools import compress
 from pathlib import PurePath
 
 import numpy as np
@@ -110,11 +111,14 @@ class CaseFile:
         """The rows to add up for a place, without those that are themselves sums of the others."""
         if place in self._sheet.values:
             return [place]
-        children = self._children[place]
-        children = [child for child in children if not names.is_aggregate(child[-1])] or children[:1]
-        rows = {child: self._sheet.values[child][0] for child in children if child in self._sheet.values}
-        repeated = find_sum(rows)
-        return [part for child in children if child != repeated for part in self._parts(child)]
+        groups = [self._parts(child) for child in self._children[place]]
+        # A group goes by its own name or, where that is blank, by the first name below it.
+        named = [next(filter(None, group[0][len(place) :]), "") for group in groups]
+        groups = list(compress(groups, (not names.is_aggregate(name) for name in named))) or groups[:1]
+        repeated = find_sum(
+            [np.nansum([self._sheet.values[p][0] for p in group], axis=0) for group in groups]
+        )
+        return [part for index, group in enumerate(groups) if index != repeated for part in group]
 
     def _days(self, until: date | None) -> int:
         days: int = next(iter(self._sheet.values.values())).shape[1]

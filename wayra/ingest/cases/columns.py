@@ -26,9 +26,9 @@ def describing_columns(grid: Grid) -> Columns:
     levels = {i: level for i in grid.texts if (level := names.place_level(grid.headings[i])) is not None}
     places = sorted(levels, key=levels.__getitem__)
     codes = [i for i in grid.texts if names.is_code(grid.headings[i])]
-    labels = [i for i in grid.texts if i not in levels and i not in codes]
-    if not places:
-        places = codes[:1] if not labels else labels[:1] if grid.dates else []
+    labels = [i for i in grid.texts if i not in levels and i not in codes] + codes
+    if grid.dates and not places:
+        places = labels[:1]
     return Columns(
         places=places,
         labels=[i for i in labels if i not in places],

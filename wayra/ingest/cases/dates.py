@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, timedelta
+from typing import get_args
 
 from wayra.core.errors import InputError
 from wayra.core.messages import Message
 from wayra.core.times import DAY_S
 from wayra.ingest.cases.names import fold
-from wayra.ingest.cases.options import DateOrder
+from wayra.ingest.logs import DateOrder
 
 _MONTH_NAMES = "jan|ene feb mar apr|abr may jun jul aug|ago sep|set oct nov dec|dic"
 _MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES.split(), 1) for name in names.split("|")}
@@ -20,6 +21,7 @@ _WEEK = re.compile(r"(\d{4})[- ]?(?:W|SE|S)[- ]?(\d{1,2})", re.ASCII | re.IGNORE
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?|\d{9,10}(?:\d{3})?", re.ASCII)
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 _YEARS = range(1900, 2100)
+_ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
 
 
 def parse_date(cell: str, order: DateOrder, *, serial: bool = False) -> date | None:
@@ -37,7 +39,7 @@ def parse_date(cell: str, order: DateOrder, *, serial: bool = False) -> date | N
 
 
 def is_date(cell: str, *, serial: bool = False) -> bool:
-    return any(parse_date(cell, order, serial=serial) for order in DateOrder)
+    return any(parse_date(cell, order, serial=serial) for order in _ORDERS)
 
 
 def parse_dates(cells: Iterable[str], order: DateOrder | None) -> dict[str, date]:
@@ -45,7 +47,7 @@ def parse_dates(cells: Iterable[str], order: DateOrder | None) -> dict[str, date
     distinct = set(cells)
     readings = [
         {cell: day for cell in distinct if (day := parse_date(cell, each, serial=True))}
-        for each in ([order] if order else DateOrder)
+        for each in ([order] if order else _ORDERS)
     ]
     best, *others = sorted(readings, key=_implausibility)
     for other in others:
@@ -75,11 +77,11 @@ def _in_figures(text: str, order: DateOrder) -> tuple[int, int, int] | None:
     ):
         return None
     a, b, c = map(int, match.groups())
-    if len(match[1]) == 4 or (order is DateOrder.YMD and len(match[1]) == 2):
+    if len(match[1]) == 4 or (order == "ymd" and len(match[1]) == 2):
         return (a, b, c) if len(match[3]) <= 2 else None
-    if order is DateOrder.YMD or len(match[3]) not in (2, 4):
+    if order == "ymd" or len(match[3]) not in (2, 4):
         return None
-    return (c, b, a) if order is DateOrder.DMY else (c, a, b)
+    return (c, b, a) if order == "dmy" else (c, a, b)
 
 
 def _with_month_name(text: str) -> tuple[int, int, int] | None:

@@ -51,27 +51,31 @@ def is_blank(cell: str) -> bool:
 
 def find_grid(table: Table) -> Grid:
     rows = list(islice(table.rows(), _SAMPLE_ROWS))
-    for index, row in enumerate(rows[:_TITLE_ROWS]):
-        body = [below.cells for below in rows[index + 1 :]]
-        if not body or _is_title(row.cells, body):
+    for index in range(1, min(len(rows), _TITLE_ROWS)):
+        body = [row.cells for row in rows[index:]]
+        if not any(parse_number(cell) or is_date(cell) for cell in body[0]):
             continue
-        # R writes no heading over its row names.
-        header = Row(row.line, [""] * (len(body[0]) == len(row.cells) + 1 and bool(body[0][-1])) + row.cells)
+        if (header := _header(rows[max(index - 2, 0) : index], body)) is None:
+            continue
         dates = [i for i, cell in enumerate(header.cells) if is_date(cell)]
         if len(dates) >= _FEWEST_DATE_HEADINGS:
             return _classified(table, header, body, dates, [])
         if dates and any(map(parse_number, header.cells)):
-            raise InputError(Message("cases.no_headings", name=table.name, line=row.line))
+            raise InputError(Message("cases.no_headings", name=table.name, line=header.line))
         if (columns := _date_columns(header.cells, body)) and _are_dates(header.cells, columns, body[:3]):
             return _classified(table, header, body, [], columns)
     raise InputError(Message("cases.no_dates", name=table.name))
 
 
-def _is_title(cells: list[str], body: list[list[str]]) -> bool:
-    """A row of headings is no narrower than half the table, and is followed by numbers."""
+def _header(above: list[Row], body: list[list[str]]) -> Row | None:
+    """Of the two rows above the numbers, the one that says more: the other may be a title, or units."""
     usual = sorted(sum(map(bool, row)) for row in body)[len(body) // 2]
-    followed = any(parse_number(cell) or is_date(cell) for cell in body[0])
-    return sum(map(bool, cells)) < usual / 2 or not followed
+    wide = [row for row in reversed(above) if sum(map(bool, row.cells)) >= usual / 2]
+    best = max(wide, key=lambda row: len({cell for cell in row.cells if not is_blank(cell)}), default=None)
+    if best is None:
+        return None
+    # R writes no heading over its row names.
+    return Row(best.line, [""] * (len(body[0]) == len(best.cells) + 1 and bool(body[0][-1])) + best.cells)
 
 
 def _date_columns(headings: list[str], body: list[list[str]]) -> list[int]:
@@ -86,9 +90,9 @@ def _date_columns(headings: list[str], body: list[list[str]]) -> list[int]:
 
 
 def _are_dates(headings: list[str], columns: list[int], body: list[list[str]]) -> bool:
-    serial = bool(names.words(headings[columns[0]]) & names.DATE) and not names.measure_of(
-        headings[columns[0]]
-    )
+    heading = headings[columns[0]]
+    dated = bool(names.words(heading) & names.DATE) and not names.measure_of(heading)
+    serial = dated or (columns == [0] and not heading)
     texts = [_date_text(headings, columns, row) for row in body[:30] if len(row) > max(columns)]
     return sum(is_date(text, serial=serial) for text in texts) > len(texts) / 2
 

@@ -5,8 +5,9 @@ Dates may run across the top (Johns Hopkins), or down a column with either one c
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ from wayra.ingest.tables import parse_number
 Place = tuple[str, ...]
 
 _MOST_PEOPLE = 1e10
+_MOST_NAMES_COMPARED = 500
 _MOST_VALUES = 20_000_000  # places × days: 160 MB for each measure
 
 
@@ -56,9 +58,10 @@ class Sheet:
 
 def read_sheet(grid: Grid, options: ReadOptions) -> Sheet:
     sheet, columns = Sheet(), describing_columns(grid)
+    long = bool(columns.places) or (bool(columns.labels) and len(region_columns(grid)) == 1)
     if grid.dates:
         entries = list(_dates_across(grid, columns, sheet))
-    elif counts := count_columns(grid, options.column, one_only=bool(columns.places)):
+    elif counts := count_columns(grid, options.column, one_only=long):
         sheet.measures = sorted(counts, key=list(Measure).index)
         sheet.headings = [grid.headings[counts[measure]] for measure in sheet.measures]
         entries = list(_long(grid, columns, sheet, [counts[measure] for measure in sheet.measures]))
@@ -161,6 +164,7 @@ def _fill(
             raise InputError(Message("cases.repeated", date=entry.day, first=earlier.line, second=entry.line))
     if not by_place:
         raise InputError(Message("cases.no_counts", name=name))
+    sheet.notes += _misspellings(by_place)
     sheet.first_day = min(days.values())
     length = max(days.values()) - sheet.first_day + 1
     if length * len(by_place) > _MOST_VALUES:
@@ -175,3 +179,13 @@ def _spellings(places: Iterable[Place]) -> dict[Place, Place]:
     """POTOSI and Potosí are one place, under the spelling that comes first."""
     first: dict[Place, Place] = {}
     return {place: first.setdefault(tuple(map(names.fold, place)), place) for place in dict.fromkeys(places)}
+
+
+def _misspellings(by_place: Mapping[Place, Mapping[int, Entry]]) -> Iterator[Message]:
+    """Two like names that never share a day are probably one place, which a sum would count twice."""
+    days = {", ".join(filter(None, place)): dated.keys() for place, dated in by_place.items()}
+    ranked = sorted(days, key=lambda name: -len(days[name]))[:_MOST_NAMES_COMPARED]
+    for index, name in enumerate(ranked):
+        apart = [other for other in ranked[:index] if days[other].isdisjoint(days[name])]
+        for other in get_close_matches(name, apart, n=1, cutoff=0.7):
+            yield Message("cases.like_names", name=name[:60], other=other[:60])

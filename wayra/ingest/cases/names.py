@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 
 from wayra.core.cases import Measure
 from wayra.ingest.cases.options import Counts
@@ -55,6 +56,8 @@ _AGGREGATE = re.compile(
 
 def fold(name: str) -> str:
     """Lower-case words without accents or punctuation, for comparing names."""
+    with suppress(UnicodeError):  # UTF-8 that was once opened as Windows text
+        name = name.encode("cp1252").decode()
     bare = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     return " ".join(re.findall(r"[^\W_]+", bare.casefold()))
 
@@ -114,7 +117,7 @@ def is_derived(heading: str) -> bool:
 
 def place_level(heading: str) -> int | None:
     found = words(heading)
-    if found & _CODE or "who" in found:
+    if found & (_CODE | {"who", "type", "tipo"}):
         return None
     return next((level for level, names in enumerate(_LEVELS) if found & names), None)
 

@@ -3,16 +3,12 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+from wayra.ingest.logs import DateOrder
+
 
 class Counts(StrEnum):
     NEW = "new"
     CUMULATIVE = "cumulative"
-
-
-class DateOrder(StrEnum):
-    DMY = "dmy"
-    MDY = "mdy"
-    YMD = "ymd"
 
 
 @dataclass(frozen=True, kw_only=True)

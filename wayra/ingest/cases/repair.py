@@ -19,6 +19,7 @@ _LOST_CASES = 12
 _BREAK_SHARE = 0.1
 _BREAK_CASES = 100
 _BACKLOG_FACTOR = 3.0
+_LAST_DAY_BACKLOG_FACTOR = 2.0  # doubting the last day costs only a day's wait
 _BACKLOG_CASES = 30
 _SHAPING_ROUNDS = 8
 
@@ -63,7 +64,7 @@ def repair(reported: Floats, *, cumulative: bool) -> Repaired:
     reports = _place_reports(result, counts, first, cadence, cumulative)
     _discard_backlogs(result, reports)
     result.drop_untrusted_tail(rows[-1])
-    _shape(result, [days for days in reports if result.cases[days[-1]] > 0])
+    _shape(result, [days for days in reports if len(days) > WEEK_DAYS / 2 and result.cases[days[-1]] > 0])
     _bridge_short_gaps(result)
     _discard_breaks(result)
     return result
@@ -91,6 +92,9 @@ def _place_reports(
                 result.corrected[CorrectionKind.SPREAD] += covered
         reports.append(covered)
         start = day + 1
+    if len(reports) > 1 and len(reports[1]) > len(reports[0]) + _WEEKEND_DAYS:
+        # Reports come seldom, so the first one too covers more than its own day; how much more is unknown.
+        result.cases[: reports[0].stop] = np.nan
     return reports
 
 
@@ -99,8 +103,10 @@ def _days_covered(result: Repaired, counts: Floats, waited: range, own: range, c
     silent, count = range(waited.start, own.start), counts[own[-1]]
     before = result.cases[: waited.start][-3 * WEEK_DAYS :]
     before, after = before[np.isfinite(before)][-WEEK_DAYS:], counts[own.stop :][:WEEK_DAYS]
-    rates = [float(np.nansum(side.clip(0))) / WEEK_DAYS for side in (before, after) if len(side) == WEEK_DAYS]
-    usual = min(rates, default=float(before.mean()) if len(before) else 0.0)
+    rates = [float(before.mean())] if len(before) else []
+    if len(after) == WEEK_DAYS:
+        rates.append(float(np.nansum(after.clip(0))) / WEEK_DAYS)
+    usual = min(rates, default=0.0)
     if max(usual, count / len(waited)) * len(silent) < CHANCE_CASES:
         return own
     no_rows = bool(np.isnan(counts[silent.start : silent.stop]).all())
@@ -118,7 +124,7 @@ def _days_covered(result: Repaired, counts: Floats, waited: range, own: range, c
 
 def _discard_backlogs(result: Repaired, reports: list[range]) -> None:
     """A report far above every other of the week before and after it is old cases, not an outbreak."""
-    cases = np.nan_to_num(result.cases)
+    cases = np.nan_to_num(result.cases[: reports[-1].stop] if reports else result.cases)
     for days in reports:
         rate = cases[days[-1]]
         if rate * len(days) < _BACKLOG_CASES:
@@ -126,7 +132,8 @@ def _discard_backlogs(result: Repaired, reports: list[range]) -> None:
         before, after = cases[: days.start][-WEEK_DAYS:], cases[days.stop :][:WEEK_DAYS]
         highest = max(before.max(initial=0), after.max(initial=0))
         judged = len(before) + len(after) >= WEEK_DAYS
-        if judged and rate > _BACKLOG_FACTOR * highest and (rate - highest) * len(days) >= _BACKLOG_CASES:
+        factor = _BACKLOG_FACTOR if len(after) or len(days) > 1 else _LAST_DAY_BACKLOG_FACTOR
+        if judged and rate > factor * highest and (rate - highest) * len(days) >= _BACKLOG_CASES:
             result.discard(days, CorrectionKind.BACKLOG)
 
 
@@ -136,7 +143,7 @@ def _shape(result: Repaired, reports: list[range]) -> None:
     Steps would put a whole week's growth on one day, and none on the other six.
     """
     lengths = np.array([len(days) for days in reports])
-    if len(reports) < 2 or lengths.max() == 1:
+    if len(reports) < 2:
         return
     days, owner = np.concatenate(reports), np.repeat(np.arange(len(reports)), lengths)
     middles = np.bincount(owner, days) / lengths

@@ -12,12 +12,13 @@ from wayra.core.series import Floats
 CHANCE_CASES = 5.0
 
 _HISTORY_DAYS = 28
+_MOST_LATE_WEEKS = 2
 _SURPRISE = 2.5  # standard deviations
-_LOW_DAY = log(0.75)
+_LOW_DAY = log(0.67)
 _SLIGHTLY_LOW_DAY = log(0.92)
 _LOW_WEEK = log(0.6)
 # A fall that has lasted a week is taken as real unless it goes deeper than any lockdown has.
-_COLLAPSE = log(0.2)
+_COLLAPSE = log(0.25)
 _MAD_TO_SD = 1.4826
 
 
@@ -28,8 +29,12 @@ def untrusted_days(cases: Floats, report_days: Floats) -> Iterator[tuple[range, 
         overdue = silent > max(WEEK_DAYS, report_days[end - silent - 1])
         yield range(end - silent, end), CorrectionKind.FROZEN if overdue else CorrectionKind.INCOMPLETE
         end -= silent
-    if end and (late := _late_days(cases[:end], round(report_days[end - 1]))):
+    for _ in range(_MOST_LATE_WEEKS):
+        late = _late_days(cases[:end], round(report_days[end - 1])) if end else 0
         yield range(end - late, end), CorrectionKind.INCOMPLETE
+        end -= late
+        if late < WEEK_DAYS - 1:
+            break
 
 
 def _silent_days(cases: Floats) -> int:
@@ -46,22 +51,22 @@ def _late_days(cases: Floats, report_days: int) -> int:
         return report_days if _last_report_is_short(cases, report_days) else 0
     recent = cases[-_HISTORY_DAYS - 2 * WEEK_DAYS :] + 0.5
     # Against the same weekday a week before, so that a quiet Sunday is not taken for a late one.
-    growth = np.log(recent[WEEK_DAYS:] / recent[:-WEEK_DAYS]) if len(recent) > WEEK_DAYS else recent[:0]
+    growth = np.log(recent[WEEK_DAYS:] / recent[:-WEEK_DAYS])
     judged = min(WEEK_DAYS, len(growth) // 2)
     history = growth[: len(growth) - judged]
     history = history[np.isfinite(history)]
     if len(history) < 3:
         return 0
-    shortfall = (growth[-judged:] - np.median(history[-WEEK_DAYS:]))[::-1]
+    trend = float(np.median(history[-WEEK_DAYS:]))
+    shortfall = growth[-judged:][::-1] - trend  # newest first
     chance = sqrt(2 / np.nanmean(recent[-2 * WEEK_DAYS :]))
     sd = max(_MAD_TO_SD * float(np.median(abs(np.diff(history)))) / sqrt(2), chance)
     low = shortfall < min(_SLIGHTLY_LOW_DAY, -sd / 2)
     run = judged if low.all() else int(low.argmin())
-    if not any(
-        shortfall[:n].mean() < min(_LOW_DAY, -_SURPRISE * sd / sqrt(n)) for n in range(1, min(run, 3) + 1)
-    ):
-        return 0
-    return run if run < WEEK_DAYS or shortfall[0] < _COLLAPSE else 0
+    surprising = any(shortfall[:n].mean() < -_SURPRISE * sd / sqrt(n) for n in range(1, min(run, 3) + 1))
+    # A wave that is turning also falls short of its trend, but not of half of it by this much.
+    deep = shortfall[0] + max(trend, 0) / 2 < (_LOW_DAY if run < WEEK_DAYS else _COLLAPSE)
+    return run if surprising and deep else 0
 
 
 def _last_report_is_short(cases: Floats, days: int) -> bool:

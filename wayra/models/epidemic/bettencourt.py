@@ -13,10 +13,13 @@ from numpy.typing import NDArray
 from wayra.core.series import Floats
 
 GRID = np.arange(1201) / 100
-# Below 0.05 a long calm history would make the filter slow, and sure of itself, at the next turn.
-SIGMAS = (0.05, 0.07, 0.1, 0.15, 0.25)
+# Below 0.07 a long calm history would make the filter slow, and sure of itself, at the next turn.
+SIGMAS = (0.07, 0.1, 0.15, 0.2, 0.25, 0.35)
 # The evidence is a sum over the grid, which a third of the points give as well.
 _SEARCH_GRID = GRID[::3]
+# The blur is a Fourier transform, padded so that what passes one end of the grid does not come round to
+# the other. This span gives it 1,536 or 512 points, which are quick.
+_PADDED_SPAN = 15.36
 # Keeps every R possible, and lies above the rounding noise of the Fourier transform.
 _PRIOR_FLOOR = 1e-14
 # A negative binomial with this dispersion is a Poisson for any real count.
@@ -72,8 +75,7 @@ def _filter(
 ) -> Iterator[tuple[Floats, Floats]]:
     """Each day's posterior and log evidence, with one row for each σ."""
     growth = np.exp((grid - 1) / serial_days)
-    # Padded, so that what is blurred past one end of the grid does not come round to the other.
-    padded = 1 << int(1.2 * len(grid)).bit_length()
+    padded = round(_PADDED_SPAN / grid[1])
     blur = np.exp(-2 * (np.pi * sigmas[:, None] * np.fft.rfftfreq(padded, grid[1])) ** 2)
     flat = np.full((len(sigmas), len(grid)), 1 / len(grid))
     belief, idle_days = flat, 0

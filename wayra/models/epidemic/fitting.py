@@ -14,12 +14,14 @@ Z_95 = 1.96
 FEWEST_DAYS = 21
 FEWEST_CASES = 50
 
-# One array of residuals for each observed curve, in day order.
+# One array of residuals for each observed curve, in day order, on about the scale of a relative error.
 Residuals = Callable[[Floats], Sequence[Floats]]
 
 _ROUNDS = 2  # the first finds each curve's scatter, and the second weighs the curves by it
 _MOST_STEPS = 60
 _MOST_CORRELATION = 0.98
+# No epidemic follows a model to better than 10 % a day. A closer fit would fix values by mere detail.
+_LEAST_SCATTER = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,4 +71,4 @@ def _effective_scatter(curve: Floats) -> float:
     """Errors with the correlation c count as if their variance were (1 + c)/(1 − c) times as large."""
     squares = max(float(curve @ curve), 1e-6)
     correlation = np.clip(curve[1:] @ curve[:-1] / squares, 0, _MOST_CORRELATION)
-    return float(np.sqrt(squares / len(curve) * (1 + correlation) / (1 - correlation)))
+    return max(float(np.sqrt(squares / len(curve) * (1 + correlation) / (1 - correlation))), _LEAST_SCATTER)

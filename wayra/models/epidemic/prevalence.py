@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
-from math import exp, hypot, log, sqrt
+from math import exp, hypot, inf, log, sqrt
 
 import numpy as np
 
@@ -68,7 +68,7 @@ def estimate_prevalence(
     age_days = (today - as_of).days
     if age_days > OLDEST_DAYS:
         return NoPrevalence(Message("epidemic.prevalence_old", date=str(as_of), days=age_days))
-    if population is None or not population > 0:
+    if population is None or not 0 < population < inf:
         return NoPrevalence(Message("epidemic.prevalence_no_population", region=series.region))
     cases = float(series.new_cases[known[-WEEK_DAYS:]].sum())
     if cases < _FEWEST_CASES:

@@ -21,6 +21,8 @@ GAMMA = 3.0
 _WIDEST_SD = np.log(2) / Z_95
 # Nor has one of a curve that misses by more than this share, as when the data hold several waves.
 _POOR_MISFIT = 0.25
+# Nor has one beyond this many times the days seen: the curve is then imitating exponential growth.
+_FARTHEST = 1.75
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,16 +56,16 @@ def fit_peak(series: CaseSeries) -> PeakFit | None:
     if len(days) < ILLNESS_DAYS:
         return None
     active = active[active > 0]
-    seen = np.sqrt(active / active.max())
 
     def residuals(logs: Floats) -> list[Floats]:
-        return [100 * (np.sqrt(_curve(logs).active(days) / active.max()) - seen)]
+        return [(_curve(logs).active(days) - active) / active.mean()]
 
     guess = np.log([max(days[active.argmax()], ILLNESS_DAYS), active.max(), 3.0])
     bounds = np.log([1, 1, 0.1]), np.log([1e4, 1e11, 0.99 * GAMMA / (Q - 1)])
-    solution = solve(residuals, guess=guess, prior_sd=np.array([2.0, 5.0, 2.0]), bounds=bounds)
+    solution = solve(residuals, guess=guess, prior_sd=np.array([10.0, 30.0, 30.0]), bounds=bounds)
     curve, sd = _curve(solution.values), float(solution.sd[0])
-    if sd > _WIDEST_SD or abs(curve.active(days) - active).sum() > _POOR_MISFIT * active.sum():
+    misfit = abs(curve.active(days) - active).sum() / active.sum()
+    if sd > _WIDEST_SD or misfit > _POOR_MISFIT or curve.peak_day > _FARTHEST * days[-1]:
         return None
     return PeakFit(curve, Estimate(*(curve.peak_day * np.exp([0, -Z_95 * sd, Z_95 * sd])).tolist()))
 

@@ -141,9 +141,10 @@ def _bettencourt(series: CaseSeries, options: RtOptions, sigma: float) -> list[R
         return []
     steps = weekly_steps(series, poisson=options.noise is Noise.POISSON)
     enough = steps.usable & (np.fmin(steps.before, steps.after) * WEEK_DAYS >= FEWEST_CASES)
+    first_waiting = len(enough) - waiting_days(series)
     found: list[RtEstimate] = []
     for day, posterior in enumerate(bettencourt.posteriors(steps, sigma=sigma, serial_days=options.si_mean)):
-        provisional = day >= len(enough) - waiting_days(series)
+        provisional = day >= first_waiting
         follows_on = bool(found) and found[-1].date == series.date_of(day - 1)
         if not (follows_on if provisional else enough[day]):
             continue

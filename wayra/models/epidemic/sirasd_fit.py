@@ -33,6 +33,8 @@ _UNKNOWNS = {
 # The data have fixed a value once its 95 % interval lies within a factor of 1.5 either way.
 _FIXED_SD = np.log(1.5) / Z_95
 _POOR_MISFIT = 0.25
+_SIZE = 100  # of the negative binomial: large counts scatter by a tenth
+_BACKGROUND = 1e-3  # cases a day, so that a stray case after the wave is not impossible
 _LONGEST_DAYS = 365  # the model has one wave, and no loss of immunity
 _PROJECTED_DAYS = 365
 
@@ -78,10 +80,7 @@ def fit_sirasd(series: CaseSeries, assumed: Sirasd) -> SirasdFit:
 
     def residuals(logs: Floats) -> list[Floats]:
         modelled = _observables(model_at(logs, length))
-        return [
-            (_steadied(modelled[name]) - _steadied(seen))[np.isfinite(seen)]
-            for name, seen in observed.items()
-        ]
+        return [_deviance(seen, modelled[name])[np.isfinite(seen)] for name, seen in observed.items()]
 
     lowest, highest, prior_sd = np.array(list(_UNKNOWNS.values())).T
     guess = assumed.model_dump() | {"first_cases": max(np.nanmean(observed["cases"][:WEEK_DAYS]), 1.0)}
@@ -89,18 +88,17 @@ def fit_sirasd(series: CaseSeries, assumed: Sirasd) -> SirasdFit:
     solution = solve(residuals, guess=start, prior_sd=prior_sd, bounds=(np.log(lowest), np.log(highest)))
     low, high = (np.exp(solution.values + z * solution.sd).clip(lowest, highest) for z in (-Z_95, Z_95))
     estimates = np.array([np.exp(solution.values), low, high]).T.tolist()
-    errors = trailing_sum(
-        _observables(model_at(solution.values, length))["cases"] - observed["cases"], WEEK_DAYS
-    )
-    # A value that ran into its limit was stopped by that limit, not by the data.
+    errors = _observables(model_at(solution.values, length))["cases"] - observed["cases"]
+    misfit = float(np.nansum(abs(trailing_sum(errors, WEEK_DAYS))) / WEEK_DAYS / np.nansum(observed["cases"]))
+    # A value that ran into its limit was stopped by that, not by the data; and a poor fit fixes nothing.
     loose = (solution.sd > _FIXED_SD) | (abs(solution.values - np.log([lowest, highest])) < 0.01).any(axis=0)
     return SirasdFit(
         model=model_at(solution.values, length + _PROJECTED_DAYS),
         start=series.date_of(first),
         days_fitted=length,
         parameters={name: Estimate(*row) for name, row in zip(_UNKNOWNS, estimates, strict=True)},
-        not_fixed=tuple(compress(_UNKNOWNS, loose)),
-        misfit=float(np.nansum(abs(errors)) / WEEK_DAYS / np.nansum(observed["cases"])),
+        not_fixed=tuple(compress(_UNKNOWNS, loose | (misfit > _POOR_MISFIT))),
+        misfit=misfit,
     )
 
 
@@ -114,6 +112,9 @@ def _observables(model: Sirasd) -> dict[str, Floats]:
     }
 
 
-def _steadied(counts: Floats) -> Floats:
-    """A square root for small counts and a logarithm for large, which evens out their errors."""
-    return np.asarray(np.arcsinh(np.sqrt((counts.clip(0) + 3 / 8) / 100)) * 2)
+def _deviance(seen: Floats, modelled: Floats) -> Floats:
+    """The negative binomial's residuals: Poisson's for small counts, and the relative error for large."""
+    mean = modelled.clip(0) + _BACKGROUND
+    own = seen * np.log(np.maximum(seen, _BACKGROUND) / mean)
+    squares = 2 * (own - (seen + _SIZE) * np.log((seen + _SIZE) / (mean + _SIZE))) / _SIZE
+    return np.asarray(np.sign(mean - seen) * np.sqrt(squares.clip(0)))

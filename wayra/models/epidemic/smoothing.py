@@ -10,8 +10,9 @@ HALF_WEEK_DAYS = WEEK_DAYS // 2
 _SCATTER_DAYS = 21
 # No surveillance system follows the daily growth rate more closely than this.
 _LEAST_SCATTER = 0.01
+_WEEKDAY_SCATTER = 0.5 / WEEK_DAYS
 # A jump counts as at most this many standard deviations, so that one odd report cannot carry Rt away.
-_LARGEST_SURPRISE = 2.0
+_LARGEST_SURPRISE = 1.5
 # With fewer cases in a week, extra scatter cannot be told from chance.
 _FEWEST_TO_MEASURE = 100
 
@@ -58,7 +59,11 @@ def _growth_scatter(before: Floats, after: Floats, report_days: Floats) -> Float
     # A stretch's first days have no history to be judged by, so they borrow from the days after them.
     ahead = trailing_mean(variance[::-1], _SCATTER_DAYS)[::-1]
     scatter = np.where(np.isnan(trailing_sum(variance, WEEK_DAYS)), np.fmax(scatter, ahead), scatter)
-    return np.asarray(np.fmax(scatter - poisson_part, lag * _LEAST_SCATTER**2))
+    # A day cut from a longer report has no weekday pattern, so it compares badly with a day of its own.
+    spread = (report_days > HALF_WEEK_DAYS).astype(np.float64)
+    unlike = _shifted(spread, -HALF_WEEK_DAYS) + _shifted(spread, HALF_WEEK_DAYS + 1) == 1
+    least = np.where(unlike, _WEEKDAY_SCATTER**2, lag * _LEAST_SCATTER**2)
+    return np.asarray(np.fmax(scatter - poisson_part, least))
 
 
 def _shifted(values: Floats, days: int) -> Floats:
