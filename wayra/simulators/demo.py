@@ -28,11 +28,12 @@ _NAMES = {
     "theater": Message("runtime.theater"),
     "minibus": Message("runtime.minibus"),
 }
-_THRESHOLDS = {
+_OWN_SETTINGS: dict[str, Table] = {
+    "classroom": {"speaker": True, "speaker_masked": True},
     # The paper's theater has 0.7 air changes an hour, which would keep an alert open for good.
-    "theater": {"min_ach": 0.5},
+    "theater": {"thresholds": {"min_ach": 0.5}},
     # Six cubic metres fill in a minute, so its alerts wait for less than a room's do.
-    "minibus": {"hold_minutes": 0.25},
+    "minibus": {"thresholds": {"hold_minutes": 0.25}},
 }
 
 
@@ -49,7 +50,7 @@ class DemoSensors:
         with serve_device("mhz19", self._air_on_serial) as device:
             serial = {**device.settings, "poll_seconds": self._interval_s}
             yield {
-                "rooms": [_room(name) for name in PLACES],
+                "rooms": [room_table(name) for name in PLACES],
                 "sensors": [_sensor(name) | (serial if name == _ON_SERIAL else {}) for name in PLACES],
             }
 
@@ -97,7 +98,7 @@ class DemoSensors:
         client.publish(readings_topic(sensor_id), encode_readings(readings), qos=1)
 
 
-def _room(name: str) -> Table:
+def room_table(name: str) -> Table:
     place = PLACES[name]
     return {
         "id": name,
@@ -107,7 +108,7 @@ def _room(name: str) -> Table:
         "occupants": place.occupants,
         "age_group": place.age_group,
         "mask": "cloth",  # as in each of the paper's scenarios
-        "thresholds": _THRESHOLDS.get(name),
+        **_OWN_SETTINGS[name],
     }
 
 

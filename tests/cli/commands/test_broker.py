@@ -50,6 +50,7 @@ def native_answer(broker, connect):
 def test_only_a_right_login_gets_in(guarded, given):
     with pytest.raises(ConnectionRefusedError), login(guarded, **given):
         pass
+    guarded.wait_said("A device at 127.0.0.1 was refused")
 
 
 def test_a_device_reaches_only_its_own_topics(guarded):
@@ -64,6 +65,7 @@ def test_a_device_reaches_only_its_own_topics(guarded):
             device.publish(topic, "1", qos=1, retain=True)
         wait_for(lambda: len(seen) >= len(own), "the device's messages")
         assert [message.topic for message in seen] == own
+        guarded.wait_said("publishes on wayra/readings/s2 is being discarded")
         assert subscribe(device, "#") is None
         assert subscribe(device, "wayra/readings/s2") is None
         assert subscribe(device, "cmnd/aula/#") is not None

@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import sysconfig
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import metadata
@@ -11,15 +12,20 @@ from pathlib import Path
 
 from wayra.cli.supervisor.child import Child
 from wayra.cli.supervisor.nats_config import nats_config
-from wayra.cli.supervisor.ports import address, check_port, is_loopback
+from wayra.cli.supervisor.ports import address, check_port
 from wayra.cli.supervisor.supervisor import Supervisor
 from wayra.core.errors import SettingsError, UnavailableError
 from wayra.core.messages import Message
 from wayra.core.settings import Settings
+from wayra.core.settings.monitor import is_loopback
 from wayra.core.settings.mqtt import MqttSettings
+from wayra.core.times import HOUR_S
 
 _PROGRAM = "nats-server"
-_LOG_LINE = re.compile(r"(\[\d+\] )?(\[(?P<level>[A-Z]{3})\] )?(?P<text>.*)")
+_LOG_LINE = re.compile(r"(\[\d+\] )?(\[(?P<level>[A-Z]{3})\] ?)?(?P<text>.*)")
+_DENIED = re.compile(r'(?P<host>\S+):\d+ - mid:.* - Publish Violation - Subject "(?P<subject>.*)"')
+_STRANGER = re.compile(r"(?P<host>\S+):\d+ - mid:.* authentication error")
+_MOST_REMEMBERED = 1000
 
 
 def broker_folder(settings: Settings) -> Path:
@@ -61,6 +67,7 @@ class Broker(Child):
         self._config = nats_config(mqtt, settings.sensors, folder)
         self._address, self._supervisor = address(mqtt.host, mqtt.port), supervisor
         self._ready = False
+        self._said, self._forgot_s = set[str](), time.monotonic()
         command = [find_nats_server(), "--config", str(self._config_file)]
         super().__init__("broker", command, supervisor.tether, supervisor.journal)
 
@@ -92,4 +99,21 @@ class Broker(Child):
                 self._config_file.unlink()
         elif level != "INF" and not text.startswith("Plaintext passwords"):
             # Until it is ready, `open` is the one to tell the user what went wrong.
-            self._supervisor.journal.say(self.name, text, shown=self._ready)
+            self._report(str(in_plain_words(text)), shown=self._ready)
+
+    def _report(self, text: str, *, shown: bool) -> None:
+        """A device with a wrong setting repeats its mistake every few seconds; once an hour is enough."""
+        if len(self._said) > _MOST_REMEMBERED or time.monotonic() - self._forgot_s > HOUR_S:
+            self._said, self._forgot_s = set(), time.monotonic()
+        if text not in self._said:
+            self._said.add(text)
+            self._journal.say(self.name, text, shown=shown)
+
+
+def in_plain_words(text: str) -> Message | str:
+    if denied := _DENIED.match(text):
+        topic = "/".join(level.replace("//", ".").strip("/") for level in denied["subject"].split("."))
+        return Message("runtime.topic_denied", host=denied["host"], topic=topic)
+    if stranger := _STRANGER.match(text):
+        return Message("runtime.stranger_refused", host=stranger["host"])
+    return text

@@ -51,7 +51,6 @@ def run_demo(options: DemoOptions, stop: threading.Event) -> None:
         with supervising(log_file(settings), stop) as supervisor:
             parts = Parts(config, settings, supervisor)
             parts.start(monitor=options.monitor)
-            parts.await_ingest()
             url = parts.await_monitor() if options.monitor else None
             with sensors.publishing(settings.mqtt, days=options.days):
                 parts.start_bridge()

@@ -51,8 +51,8 @@ def subjects(topic_filter: str) -> list[str]:
 
 
 def _device(device: DeviceLogin, sensors: Sequence[SensorSettings]) -> str:
-    feeds = {sensor.id: sensor.topic for sensor in sensors}
-    topics = [*device.topics, *(feeds.get(name) or readings_topic(name) for name in device.sensors)]
+    feeds = [sensor.topic for sensor in sensors if sensor.topic and sensor.id in device.sensors]
+    topics = [*device.topics, *feeds, *map(readings_topic, device.sensors)]
     allowed = _list(subject for topic in topics for subject in subjects(topic))
     rule = f"{{ allow: {allowed}, deny: {_list(_SERVER_SUBJECTS)} }}"
     return _user(device.username, device.password.get_secret_value(), f"publish: {rule}, subscribe: {rule}")

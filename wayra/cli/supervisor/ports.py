@@ -2,7 +2,6 @@
 
 import errno
 import socket
-from ipaddress import ip_address
 
 from wayra.core.errors import SettingsError, UnavailableError
 from wayra.core.messages import Message
@@ -41,13 +40,6 @@ def is_taken(host: str, port: int) -> bool:
 def free_port() -> int:
     with socket.create_server((LOOPBACK, 0)) as probe:
         return int(probe.getsockname()[1])
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
 
 
 def address(host: str, port: int) -> str:

@@ -1,6 +1,7 @@
-"""`python -m wayra.cli.supervisor.probe QUESTION FILE`: asks a site's database, and ends with the answer.
+"""`python -m wayra.cli.supervisor.probe FILE [SINCE]`: ends once a site's database is open and up to date.
 
-It is a process of its own so that the supervisor never holds the database libraries in memory.
+With SINCE, it ends once ingest has reported a subscription after that time. It is a process of its own so
+that the supervisor never holds the database libraries in memory.
 """
 
 import sys
@@ -13,27 +14,27 @@ from wayra.storage.database import Database
 from wayra.storage.declared import open_site
 from wayra.storage.heartbeats import heartbeats
 
-_POLL_S = 0.1
+_POLL_S = 0.2
 
 
-def _await_ingest(database: Database) -> None:
-    while not _ingest_listens(database):
+def main(config: str, since_s: str | None = None) -> None:
+    try:
+        database = open_site(load_settings(Path(config)))
+    except (WayraError, OSError) as error:
+        sys.exit(str(error))
+    # The clock may be set back meanwhile, on a computer that has just started.
+    while since_s and not _ingest_listens(database, min(float(since_s), time.time() - 1)):
         time.sleep(_POLL_S)
 
 
-def _ingest_listens(database: Database) -> bool:
+def _ingest_listens(database: Database, since_s: float) -> bool:
     try:
         with database.read() as connection:
             beat = heartbeats(connection).get("ingest")
     except UnavailableError:
         return False
-    return beat is not None and beat.problem is None
+    return beat is not None and beat.problem is None and beat.time_s >= since_s
 
 
 if __name__ == "__main__":
-    try:
-        site = open_site(load_settings(Path(sys.argv[2])))
-    except (WayraError, OSError) as error:
-        sys.exit(str(error))
-    if sys.argv[1] == "subscribed":
-        _await_ingest(site)
+    main(*sys.argv[1:])

@@ -1,13 +1,16 @@
 """A site's parts, and the order in which they start."""
 
 import threading
+import time
 from contextlib import closing, nullcontext
 from http import HTTPStatus
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from wayra.cli.supervisor.broker import Broker, broker_folder, check_broker
 from wayra.cli.supervisor.child import Child, python_command
+from wayra.cli.supervisor.ingest_queue import has_subscribed, note_subscribed, prepare_queue
 from wayra.cli.supervisor.journal import announce
 from wayra.cli.supervisor.lock import hold_folder
 from wayra.cli.supervisor.ports import address, check_port
@@ -15,6 +18,7 @@ from wayra.cli.supervisor.supervisor import Supervisor, supervising
 from wayra.core.errors import SettingsError, UnavailableError
 from wayra.core.messages import Message
 from wayra.core.settings import Settings, load_settings
+from wayra.core.settings.monitor import MonitorSettings
 from wayra.core.settings.mqtt import reachable_host
 from wayra.firmware_bridge.bridge import bridged_sensors, check_devices
 
@@ -27,9 +31,13 @@ def run_site(config: Path, stop: threading.Event, *, monitor: bool) -> None:
         with supervising(log_file(settings), stop) as supervisor:
             parts = Parts(config, settings, supervisor)
             parts.start(monitor=monitor)
-            parts.start_bridge()
+            if subscribed := has_subscribed(settings):
+                parts.start_bridge()
             if monitor:
                 announce(Message("runtime.monitor_at", url=parts.await_monitor()))
+            if not subscribed:
+                parts.await_ingest()
+                parts.start_bridge()
             announce(Message("runtime.running", log=str(supervisor.journal.path)))
             supervisor.watch()
 
@@ -62,36 +70,36 @@ def check_site(settings: Settings, *, monitor: bool) -> None:
 class Parts:
     def __init__(self, config: Path, settings: Settings, supervisor: Supervisor) -> None:
         self._config, self._settings, self._supervisor = str(config.absolute()), settings, supervisor
+        self._started_s = time.time()
 
     def start(self, *, monitor: bool) -> None:
         """All but the bridge."""
-        self._ask("opens")  # one process migrates, and a fault is told once instead of by every part
+        self._probe()  # one process migrates, and a fault is told once instead of by every part
         if self._settings.mqtt.embedded:
             _start_broker(self._settings, self._supervisor)
         for part in ("ingest", "engine", "monitor") if monitor else ("ingest", "engine"):
             self._keep(part)
 
     def await_ingest(self) -> None:
-        """A broker acknowledges and drops whatever is published before ingest's first subscription."""
-        self._ask("subscribed")
+        """For its first subscription to an outside broker."""
+        self._probe(str(self._started_s))
+        note_subscribed(self._settings)
 
     def start_bridge(self) -> None:
         if bridged_sensors(self._settings):
-            self.await_ingest()
             self._keep("bridge")
 
     def await_monitor(self) -> str:
         """Returns its address once it serves pages."""
-        host, port = reachable_host(self._settings.monitor.host), self._settings.monitor.port
-        self._supervisor.wait_until(lambda: _is_serving(host, port))
-        return f"http://{address(host, port)}"
+        self._supervisor.wait_until(lambda: _is_serving(self._settings.monitor))
+        return self._settings.monitor.address
 
     def _keep(self, part: str) -> None:
         command = python_command("wayra", part, "--config", self._config)
         self._supervisor.keep(Child(part, command, self._supervisor.tether, self._supervisor.journal))
 
-    def _ask(self, question: str) -> None:
-        command = python_command("wayra.cli.supervisor.probe", question, self._config)
+    def _probe(self, *words: str) -> None:
+        command = python_command("wayra.cli.supervisor.probe", self._config, *words)
         probe = _Probe("database", command, self._supervisor.tether, self._supervisor.journal)
         probe.start()
         self._supervisor.wait_until(lambda: probe.exit_code() is not None)
@@ -105,16 +113,17 @@ class _Probe(Child):
 
 
 def _start_broker(settings: Settings, supervisor: Supervisor) -> None:
+    prepare_queue(settings, supervisor)
     broker = Broker(settings, settings.mqtt, supervisor)
     broker.open()
     supervisor.keep(broker)
     announce(Message("runtime.broker_at", address=address(settings.mqtt.host, settings.mqtt.port)))
 
 
-def _is_serving(host: str, port: int) -> bool:
+def _is_serving(monitor: MonitorSettings) -> bool:
     try:
-        with closing(HTTPConnection(host, port, timeout=1)) as connection:
-            connection.request("GET", "/_stcore/health")
+        with closing(HTTPConnection(reachable_host(monitor.host), monitor.port, timeout=1)) as connection:
+            connection.request("GET", f"{urlsplit(monitor.address).path}/_stcore/health")
             return connection.getresponse().status == HTTPStatus.OK
     except (OSError, HTTPException):
         return False

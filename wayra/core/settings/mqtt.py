@@ -47,6 +47,7 @@ class MqttSettings(Schema):
     ca_file: LocalPath | None = None
     cert_file: LocalPath | None = None
     key_file: LocalPath | None = None
+    shared_group: Identifier | None = None
     devices: tuple[DeviceLogin, ...] = ()
 
     @model_validator(mode="after")
@@ -58,6 +59,8 @@ class MqttSettings(Schema):
         for name in ("devices", "cert_file", "key_file"):
             if getattr(self, name) and not self.embedded:
                 raise InvalidError(Message("runtime.only_embedded", name=name))
+        if self.shared_group and self.embedded:
+            raise InvalidError(Message("runtime.no_shared_subscriptions"))
         if (self.ca_file or self.cert_file or self.key_file) and not self.tls:
             raise InvalidError(Message("runtime.certificate_without_tls"))
         names = [self.username, *(device.username for device in self.devices)]

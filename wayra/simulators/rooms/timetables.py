@@ -92,7 +92,7 @@ MINIBUS_OPENING = (
     Scene(-70, _AJAR_ACH, 5),
     Scene(-50, _AJAR_ACH),
     Scene(-12, _OPEN_ACH),
-    Scene(-1.1, _AJAR_ACH, _SEATS),
+    Scene(-1.4, _AJAR_ACH, _SEATS),
     Scene(4, _WIDE_OPEN_ACH, _SEATS),
     Scene(12, _WIDE_OPEN_ACH, 6),
     Scene(25, _OPEN_ACH, 9),
