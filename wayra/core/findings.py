@@ -26,7 +26,7 @@ class Method(StrEnum):
 class Ventilation:
     """Air changes an hour, measured over `span`.
 
-    `in_use` is False where the figure may describe only a closed building, a parked vehicle or a brief airing.
+    `in_use` is False where the figure may describe only a closed building, a parked vehicle or an airing.
     The fitted curve, in the room's ppm, is `end_ppm + (start_ppm - end_ppm)·exp(-ach·t)`: `end_ppm` is
     the level that it tends to.
     """

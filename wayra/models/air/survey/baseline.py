@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,10 @@ from wayra.models.air.survey.contract import RoomFacts, SensorLog
 from wayra.models.air.survey.trace import Trace
 
 _REST_S = 15 * MINUTE_S
+_LEAST_REST_S = 9 * MINUTE_S
 _BAND_PPM = 30.0
+_MOST_PASSING = 0.5
+_DOUBTED_PPM = 80.0
 # Outdoor air itself moves by about this much within a day.
 _WANDER_PPM = 6.0
 
@@ -37,29 +41,27 @@ def find_floor(trace: Trace, outdoor_ppm: float) -> Floor | None:
     if len(trace) <= 2 * half:
         return Floor(time_s=trace.last_s, ppm=median(trace.ppm), sd_ppm=_ASSUMED_SD_PPM, settled=False)
     level = moving_mean(trace.ppm, half)
-    lowest = level[half // 2 : len(level) - half // 2].min()
     error_ppm = 1.5 * trace.noise_ppm / math.sqrt(2 * half + 1)
     # The lowest mean is low partly by chance; the middle of all those that it cannot be told from is not.
-    resting = level <= lowest + 3 * error_ppm + 3
+    resting = level <= level[half // 2 : len(level) - half // 2].min() + 3 * error_ppm + 3
     ppm = median(level[resting])
+
     # A level still falling spends about as long in each band that it crosses; one at rest stays in the last.
     band_ppm = max(_BAND_PPM, 3 * error_ppm)
     in_last = np.count_nonzero(level <= ppm + band_ppm)
-    in_next = np.count_nonzero(level <= ppm + 2 * band_ppm) - in_last
-    # Rest before a rise is as good: the tail of the last decay then crosses the bands, and proves nothing.
-    returned = resting[: 2 * half].mean() > 0.5 and level.max() > ppm + 2 * band_ppm and in_last > 3 * half
-    # The higher it is, the longer it must hold, or the end of any airing would pass for outdoor air.
-    needed_s = np.interp(
-        ppm - outdoor_ppm, (_DRIFT_PPM * 0.8, _BELIEVED_AT_ONCE_PPM), (0.6 * _REST_S, HOUR_S)
-    )
-    settled = in_last >= max(needed_s / trace.step_s, 2) and (in_last >= 2 * in_next or returned)
+    passing = float(np.count_nonzero(level <= ppm + 2 * band_ppm) / in_last) - 1
+    # A log that opens at rest and then rises needs no more proof, however slow its later decays.
+    if resting[: 2 * half].mean() > 0.5 and level.max() > ppm + 2 * band_ppm and in_last > 3 * half:
+        passing = 0.0
+    # The higher a floor, the more it must prove, or the end of any airing would pass for outdoor air.
+    doubt = min(max((ppm - outdoor_ppm - _DOUBTED_PPM) / (_BELIEVED_AT_ONCE_PPM - _DOUBTED_PPM), 0), 1)
+    lasted = in_last >= max((_LEAST_REST_S + doubt * HOUR_S) / trace.step_s, 2)
     mean_error_ppm = 1.5 * trace.noise_ppm / math.sqrt(np.count_nonzero(resting))
-    still_to_fall_ppm = 0.0 if returned else min(in_next / in_last, 0.5) * _BAND_PPM
     return Floor(
         time_s=median(trace.time_s[resting]),
         ppm=ppm,
-        sd_ppm=math.hypot(mean_error_ppm, _WANDER_PPM, still_to_fall_ppm),
-        settled=bool(settled),
+        sd_ppm=math.hypot(mean_error_ppm, _WANDER_PPM, min(passing, _MOST_PASSING) * _BAND_PPM),
+        settled=bool(lasted and passing <= _MOST_PASSING * (1 - doubt / 2)),
     )
 
 
@@ -80,6 +82,9 @@ def choose_baseline(floor: Floor | None, log: SensorLog, facts: RoomFacts, *, st
     guess = usual or Baseline(ppm=facts.outdoor_ppm, sd_ppm=_ASSUMED_SD_PPM, measured=False)
     if floor and floor.ppm < guess.ppm:  # no room is cleaner than outdoors
         return Baseline(ppm=floor.ppm, sd_ppm=guess.sd_ppm, measured=guess.measured)
+    if floor and not usual and floor.ppm <= facts.outdoor_ppm + _BELIEVED_IN_TIME_PPM:
+        # Not believed, but it may yet be the sensor's offset.
+        return replace(guess, sd_ppm=max(guess.sd_ppm, (floor.ppm - guess.ppm) / 3))
     return guess
 
 

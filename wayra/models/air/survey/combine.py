@@ -119,7 +119,7 @@ def _heard(time_s: Floats, own_s: Floats, step_s: float) -> Mask:
 
 
 def _during(time_s: Floats, findings: SensorFindings, *kinds: FaultKind) -> Mask:
-    """A fault that lasted to within minutes of these times is taken to go on until the next survey."""
+    """Each fault is taken to go on a little, to cover readings that came after the survey that found it."""
     spans = [fault.span for fault in findings.faults if fault.kind in kinds]
     return inside(time_s, (Span(span.start_s, span.end_s + _COMPARISON_STEP_S) for span in spans))
 

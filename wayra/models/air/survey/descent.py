@@ -31,8 +31,9 @@ _LEAST_FITTED_PPM = 40.0
 _MOST_MISFIT_SHARE = 0.08
 _FASTEST_ACH = 60.0
 _WIDEST_RATIO = 4.0
-# A wider interval is still worth having when even its low end shows a well-aired room.
-_WIDEST_RATIO_WELL_AIRED = 10.0
+# A wider interval is still worth having when all of it says the same thing of the room.
+_WIDEST_TELLING_RATIO = 10.0
+_BADLY_AIRED_ACH = 0.4
 _WELL_AIRED_ACH = 1.5
 
 # What the fit cannot see: over one decay the airflow, the outdoor level and the CO2 of those who stay all
@@ -75,8 +76,7 @@ def measure_descent(trace: Trace, phase: Phase, *, earliest: int, toward: Destin
     elif last - first < 2 or trace.span(first, last).duration_s < _SHORTEST_S:
         verdict = Message("survey.too_few_readings")
     else:
-        span, rows = trace.span(first, last), slice(first, last + 1)
-        curve = fit_exponential(trace.time_s[rows], trace.ppm[rows], noise_ppm=trace.noise_ppm, toward=toward)
+        span, curve = trace.span(first, last), fit_exponential(trace, first, last, toward)
         start_ppm, end_ppm = curve.start_ppm, curve.end_ppm
         verdict = _judge(curve, span, baseline_ppm=baseline.ppm, noise_ppm=trace.slow_noise_ppm)
     staying_ppm = max(LEAST_STAYING_PPM + 2 * baseline.sd_ppm, 0.04 * (start_ppm - baseline.ppm))
@@ -129,5 +129,6 @@ def _judge(curve: Curve, span: Span, *, baseline_ppm: float, noise_ppm: float) -
     # Room and sensor each smooth the fall, and the slower of the two sets its tail.
     lagging = max(rate.value * _TYPICAL_LAG_S / HOUR_S - 0.25, 0)
     ach = widened(rate, below=Z_95 * sd, above=Z_95 * math.hypot(sd, 0.7 * lagging))
-    widest = _WIDEST_RATIO_WELL_AIRED if ach.low > _WELL_AIRED_ACH else _WIDEST_RATIO
+    telling = ach.low > _WELL_AIRED_ACH or ach.high < _BADLY_AIRED_ACH
+    widest = _WIDEST_TELLING_RATIO if telling else _WIDEST_RATIO
     return ach if ach.high < widest * ach.low else Message("survey.too_uncertain")

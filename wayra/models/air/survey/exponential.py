@@ -13,6 +13,7 @@ from wayra.core.findings import Baseline, Estimate
 from wayra.core.series import Floats
 from wayra.core.times import HOUR_S
 from wayra.models.air.survey.arrays import block_means
+from wayra.models.air.survey.trace import Trace
 
 _LOG_RATES = np.linspace(math.log(0.01), math.log(200), 56)
 _FINE_GRID = np.linspace(0, 1, 64)
@@ -61,11 +62,13 @@ class Destination:
         return log_prior, self.baseline.ppm + levels + np.exp(stayed - log_prior) * np.maximum(above, 0)
 
 
-def fit_exponential(time_s: Floats, ppm: Floats, *, noise_ppm: float, toward: Destination | None) -> Curve:
+def fit_exponential(trace: Trace, first: int, last: int, toward: Destination | None) -> Curve:
     """Needs three points or more. Without a destination, the curve may tend to any level."""
-    hours = block_means((time_s - time_s[0]) / HOUR_S, _MOST_POINTS)
-    level = block_means(ppm, _MOST_POINTS)
-    noise = noise_ppm**2 * len(level) / len(ppm)
+    rows = slice(first, last + 1)
+    hours = block_means((trace.time_s[rows] - trace.time_s[first]) / HOUR_S, _MOST_POINTS)
+    level = block_means(trace.ppm[rows], _MOST_POINTS)
+    points_a_block = (last + 1 - first) / len(level)
+    noise = trace.noise_ppm**2 / points_a_block
 
     # The residuals of the best curve say how much each point is worth. In a room known to be empty, a
     # curve that does not head for the baseline counts as error too.
@@ -79,8 +82,10 @@ def fit_exponential(time_s: Floats, ppm: Floats, *, noise_ppm: float, toward: De
     inflation = _inflation(residuals)
     freedom = max(len(level) / inflation - 3, 0) + 8
 
+    # A short fit absorbs slow noise, which the rest of the trace still shows.
+    variance = max(scatter * inflation, trace.lasting_variance(last + 1 - first) / points_a_block)
+
     def posterior(fits: _Fits) -> tuple[Floats, Floats]:
-        variance = scatter * inflation
         doubt = variance * fits.leverage
         if toward:
             log_prior, asymptote = toward.weigh(fits.asymptote, doubt, float(level[0]))

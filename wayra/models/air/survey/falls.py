@@ -19,8 +19,10 @@ from wayra.models.air.survey.trace import Trace
 _LEAST_FALL_PPM = 80.0
 _LEAST_FALL_SHARE = 0.18
 _DRIFT_PPM_H = 5.0
-# The odds, before looking, that some people stayed; they are higher if the fall then gathers pace.
+# The odds, before looking, that some people stayed; higher in a room not yet seen empty, and where the
+# fall then gathers pace.
 _STAY_ODDS = 0.3
+_STAY_ODDS_NEVER_EMPTY = 0.6
 _STAY_ODDS_BEFORE_FASTER = 1.5
 # A shorter phase is the rounded corner of the next one.
 _SHOULDER_S = 5 * MINUTE_S
@@ -107,4 +109,6 @@ class FallReader:
         # People who stay must leave before the room clears, and that shows as a second decay like the first.
         left_ppm = trace.smooth_ppm[(later or [phase])[-1].last] - self.baseline.ppm
         cleared = self.baseline.measured and left_ppm < min(LEAST_STAYING_PPM, 4 * self.baseline.sd_ppm)
-        return 0.0 if cleared and pace < 0.6 else _STAY_ODDS
+        if cleared and pace < 0.6:
+            return 0.0
+        return _STAY_ODDS if self.baseline.measured else _STAY_ODDS_NEVER_EMPTY

@@ -37,8 +37,7 @@ def bend_rate(trace: Trace, span: Span, lag_s: float) -> Estimate | None:
     last = min(last, first + max(3 * int(np.argmax(level >= level[0] + 0.7 * rise_ppm)), 5))
     if rise_ppm < max(2 * _LEAST_EXCESS_PPM, 10 * trace.noise_ppm):
         return None
-    rows = slice(first, last + 1)
-    curve = fit_exponential(trace.time_s[rows], trace.ppm[rows], noise_ppm=trace.noise_ppm, toward=None)
+    curve = fit_exponential(trace, first, last, toward=None)
     rate, misfit = curve.rate_per_h, curve.misfit_ppm(trace.slow_noise_ppm) / rise_ppm
     if misfit > _BEND_MISFIT_SHARE or rate.high > 5 * rate.low:
         return None

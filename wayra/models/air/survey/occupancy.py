@@ -50,7 +50,9 @@ def find_occupied(
             if since_s is None and level[swing.last] > busy_ppm:
                 since_s = float(trace.time_s[find_onset(trace, swing)])
         elif since_s is not None and (left_s := _emptied_s(trace, swing, falls[swing], baseline, busy_ppm)):
-            spans.append(Span(since_s, left_s))
+            # A log that opens on a decay has a corner too, a few points in.
+            if since_s > whole.start_s or left_s - since_s > 2 * _SHORTEST_BREAK_S:
+                spans.append(Span(since_s, left_s))
             since_s = None
     if since_s is not None:
         busy = np.flatnonzero(level > (baseline.ppm + busy_ppm) / 2)

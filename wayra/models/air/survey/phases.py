@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wayra.core.series import Floats
-from wayra.core.times import HOUR_S, MINUTE_S
+from wayra.core.times import HOUR_S
 from wayra.models.air.survey.arrays import Indices
 from wayra.models.air.survey.trace import Trace, noise_ppm
 
@@ -22,8 +22,6 @@ _SLOWEST_PER_H = 0.02
 _CUT_VARIANCES = 40.0
 _CUT_MISFIT = 0.008
 _COARSENESS = (1, 8, 64)
-# Slow noise repeats itself for about this long, so its points are not independent.
-_MEMORY_S = 3 * MINUTE_S
 
 
 @dataclass(frozen=True)
@@ -46,9 +44,11 @@ def find_phases(trace: Trace, first: int, last: int, baseline_ppm: float) -> Ite
     knots = _knots(progress)
     misfit, rates = _fit_all_stretches(hours, excess, knots)
     moving = int(np.count_nonzero((progress > 0.05) & (progress < 0.95)))
-    noise = max(trace.noise_ppm, noise_ppm(excess) if len(excess) > 30 else 0)
-    slow = max(trace.slow_noise_ppm**2 - noise**2, 0) * max(min(_MEMORY_S / trace.step_s, moving / 4), 1)
-    penalty = _CUT_VARIANCES * (noise**2 + slow / 2) + max(moving, 3) * (_CUT_MISFIT * fall_ppm) ** 2
+    # Noise grows with the level, so a high fall may have more than the trace as a whole.
+    variance = max(
+        trace.lasting_variance(moving) / 2, trace.noise_ppm**2, noise_ppm(excess) ** 2 * (len(excess) > 30)
+    )
+    penalty = _CUT_VARIANCES * variance + max(moving, 3) * (_CUT_MISFIT * fall_ppm) ** 2
 
     def phase(start: int, stop: int) -> Phase:
         a, b = int(knots[start]), int(knots[stop]) - 1

@@ -21,7 +21,7 @@ from wayra.models.air.survey.trace import Trace
 def survey_room(logs: Sequence[SensorLog], facts: RoomFacts, day: Span) -> Survey:
     """Everything that the logs show. They should reach half a day beyond `day` on both sides, if they can.
 
-    Baselines are for `day`; spans, estimates and faults cover the whole of the logs.
+    A fault of the baseline is dated within `day`. All else covers the whole of the logs.
     """
     sensors = [Cleaned.of(log) for log in logs]
     checks = [_check_sensor(sensor, facts, day) for sensor in sensors]

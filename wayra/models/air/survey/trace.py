@@ -28,6 +28,8 @@ _MOST_NOISE_PPM = 40.0
 _SMOOTH_NOISE_PPM = 4.0
 _LONGEST_SMOOTHING_S = 5 * MINUTE_S
 _SLOW_NOISE_S = 4 * MINUTE_S
+# Slow noise repeats itself over about this long, so its points are not independent.
+_NOISE_MEMORY_S = 5 * MINUTE_S
 # A brief dip below this is the sensor's doing, not the air's.
 _DROPOUT_PPM = 350.0
 
@@ -65,6 +67,11 @@ class Trace:
 
     def fall_ppm(self, first: int, last: int) -> float:
         return float(self.smooth_ppm[first] - self.smooth_ppm[last])
+
+    def lasting_variance(self, points: int) -> float:
+        """The variance of independent noise that would mislead a fit of so many points as much as ours."""
+        repeats = max(min(_NOISE_MEMORY_S / self.step_s, points / 4), 1)
+        return self.noise_ppm**2 + (self.slow_noise_ppm**2 - self.noise_ppm**2) * repeats
 
     def unbroken(self) -> list[Trace]:
         """The stretches between long gaps."""

@@ -1,0 +1,189 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.support.rooms_with_truth import START_S, Flaws, Stage, random_room, simulate
+from tests.support.surveys import decays, survey, survey_by_day, tally
+from wayra.core.findings import Method
+from wayra.core.series import Series
+from wayra.core.times import ALWAYS, Span
+from wayra.models.air.survey import Gathering
+
+
+def lesson(ach=2.0, level_ppm=1500.0, after_min=240):
+    return [Stage(60, ach), Stage(90, ach, level_ppm), Stage(after_min, ach)]
+
+
+def assert_measures(ventilation, ach, within=0.05):
+    assert ventilation.ach.value == pytest.approx(ach, rel=within)
+    assert ventilation.ach.low < ach < ventilation.ach.high
+
+
+@pytest.mark.parametrize(
+    ("ach", "step_s"), [(0.1, 900), (0.1, 1), (0.7, 300), (1, 900), (3, 60), (10, 30), (40, 1), (40, 10)]
+)
+def test_a_decay_is_found_at_any_rate_and_spacing(ach, step_s):
+    stages = lesson(ach, 1500 / -np.expm1(-1.5 * ach), min(max(300 / ach, 30), 720))
+    (decay,) = decays(survey(simulate(stages, Flaws(step_s=step_s, lag_s=20)).series))
+    assert_measures(decay, ach)
+
+
+@pytest.mark.parametrize(
+    "flaws",
+    [
+        Flaws(offset_ppm=100),
+        Flaws(offset_ppm=-160),
+        Flaws(lag_s=170),
+        Flaws(spikes_per_h=4),
+        Flaws(gaps_per_h=1),
+        Flaws(noise_ppm=25, memory_s=300),
+        Flaws(noise_ppm=0),
+    ],
+)
+def test_a_flawed_sensor_does_not_spoil_it(flaws):
+    (decay,) = decays(survey(simulate(lesson(), flaws).series))
+    assert_measures(decay, 2)
+
+
+def test_people_who_stay_raise_the_floor_and_not_the_error():
+    truth = simulate([Stage(60, 2), Stage(90, 2, 1800), Stage(120, 2, 500)])
+    found = survey(truth.series)
+    (decay,) = decays(found)
+    assert_measures(decay, 2, within=0.08)
+    assert decay.end_ppm == pytest.approx(930, abs=40)
+    assert decay.in_use
+    assert found.occupied[-1].end_s == truth.series.time_s[-1]
+
+
+def test_a_window_opened_midway_gives_two_rates():
+    shut, opened = decays(survey(simulate([*lesson(0.7, 3000, 60), Stage(90, 5)]).series))
+    assert_measures(shut, 0.7)
+    assert_measures(opened, 5)
+
+
+@pytest.mark.parametrize(
+    ("scene", "ninetieth"), [("plain", 0.08), ("stragglers", 0.15), ("window", 0.25), ("begins full", 0.15)]
+)
+def test_random_rooms_are_measured_well_and_their_intervals_hold(scene, ninetieth):
+    result = tally(scene, range(1000, 1100))
+    assert np.mean(result.found) > 0.9
+    assert np.median(result.errors) < 0.03
+    assert np.quantile(result.errors, 0.9) < ninetieth
+    assert np.mean(result.held) >= 0.9
+
+
+def test_an_empty_room_is_given_no_ventilation_however_its_sensor_drifts():
+    assert not [seed for seed in range(1000, 1100) if survey(random_room("empty", seed).series).ventilation]
+
+
+@pytest.mark.parametrize(
+    ("stages", "flaws", "key"),
+    [
+        (lesson(0.1, 6000, 80), Flaws(), "survey.too_weak"),
+        (lesson(25), Flaws(step_s=900), "survey.too_uncertain"),
+    ],
+)
+def test_what_cannot_be_measured_is_declined_with_its_reason(stages, flaws, key):
+    found = survey(simulate(stages, flaws).series)
+    assert not found.ventilation
+    assert [declined.reason.key for declined in found.declined] == [key]
+
+
+def test_breathing_on_the_sensor_for_minutes_is_no_ventilation():
+    truth = simulate(
+        [Stage(60, 1), Stage(90, 1, 900), Stage(4, 30, 2500), Stage(60, 30, 700)], Flaws(step_s=10)
+    )
+    assert not survey(truth.series).ventilation
+
+
+def test_a_decay_under_way_ends_at_the_last_reading_and_holds_steady():
+    series = simulate(lesson(1.5), Flaws(step_s=10, noise_ppm=12)).series
+    for minutes in range(170, 230, 3):
+        so_far = series.within(Span(0, START_S + 60 * minutes))
+        (decay,) = decays(survey(so_far))
+        assert decay.span.end_s == so_far.time_s[-1]
+        assert_measures(decay, 1.5, within=0.1)
+
+
+def test_the_fitted_curve_follows_the_readings():
+    series = simulate(lesson()).series
+    (decay,) = decays(survey(series))
+    fitted = series.within(decay.span)
+    fading = np.exp(-decay.ach.value * (fitted.time_s - decay.span.start_s) / 3600)
+    assert np.abs(decay.end_ppm + (decay.start_ppm - decay.end_ppm) * fading - fitted.co2_ppm).mean() < 10
+
+
+def test_each_decay_is_reported_once_when_days_are_surveyed_apart():
+    found = survey_by_day(simulate([Stage(200, 1), Stage(100, 1, 1500)] * 20 + [Stage(200, 1)]).series)
+    assert len(found.ventilation) == len(found.occupied) == 20
+
+
+@pytest.mark.parametrize("count", [0, 1, 2, 3, 7, 2000])
+@pytest.mark.parametrize("ppm", [0.0, 430.0, 1800.0])
+@pytest.mark.filterwarnings("error")
+def test_a_constant_series_of_any_length_shows_no_decay(count, ppm):
+    found = survey(Series.of(START_S + 60 * np.arange(count), np.full(count, ppm)))
+    assert not found.ventilation
+    assert len(found.air.time_s) == (count if ppm else 0)
+
+
+class TestInUse:
+    def test_a_decay_as_fast_as_the_build_up_describes_the_room_in_use(self):
+        assert decays(survey(simulate(lesson()).series))[0].in_use
+
+    def test_a_building_that_shuts_its_fans_off_at_night_does_not(self):
+        (decay,) = decays(survey(simulate([Stage(60, 4), Stage(180, 4, 800), Stage(600, 0.3)]).series))
+        assert_measures(decay, 0.3)
+        assert not decay.in_use
+
+    def test_nor_does_a_minibus_parked_between_trips(self):
+        trip, parked = Stage(40, 15, 2500), Stage(40, 1)
+        found = survey(simulate([Stage(30, 1), trip, parked, trip], Flaws(step_s=10)).series, vehicle=True)
+        assert [decay.in_use for decay in decays(found)] == [False]
+
+    def test_nor_a_brief_airing(self):
+        shut = Stage(90, 0.5, 4000)
+        (airing,) = decays(survey(simulate([Stage(60, 0.5), shut, Stage(20, 9, 220), shut]).series))
+        assert not airing.in_use
+
+    def test_opening_hours_decide_where_no_build_up_was_seen(self):
+        series = simulate([Stage(200, 1)], start_ppm=1500).series
+        hours = [Span(START_S, START_S + 8 * 3600), Span(START_S - 8 * 3600, START_S)]
+        assert [decays(survey(series, open_spans=(span,)))[0].in_use for span in hours] == [True, False]
+
+
+class TestKnownHeadCount:
+    @staticmethod
+    def counted(series, stage, span=ALWAYS, factor=1.0):
+        co2_m3h = factor * stage.level_ppm * 1e-6 * stage.ach * 200
+        return survey(series, volume_m3=200, gatherings=(Gathering(span, co2_m3h),))
+
+    def test_a_build_up_gives_the_rate_before_any_decay(self):
+        full = Stage(60, 1.5, 2000)
+        (estimate,) = self.counted(simulate([Stage(40, 1.5), full]).series, full).ventilation
+        assert (estimate.method, estimate.in_use) == (Method.BUILD_UP, True)
+        assert_measures(estimate, 1.5, within=0.1)
+
+    def test_a_plateau_gives_a_steady_state_whose_interval_allows_for_the_co2_rate(self):
+        full = Stage(120, 4, 700)
+        (estimate,) = self.counted(simulate([full], start_ppm=700).series, full, factor=1.25).ventilation
+        assert estimate.method is Method.STEADY_STATE
+        assert estimate.ach.low < 4 < estimate.ach.value
+
+    def test_without_a_volume_there_is_no_balance(self):
+        series = simulate([Stage(120, 4, 700)], start_ppm=700).series
+        assert not survey(series, gatherings=(Gathering(ALWAYS, 0.5),)).ventilation
+
+    def test_a_count_too_small_for_the_co2_is_declined(self):
+        full = Stage(60, 0.5, 4000)
+        found = self.counted(simulate([Stage(40, 0.5), full]).series, full, factor=0.2)
+        assert [declined.reason.key for declined in found.declined] == ["survey.count_does_not_fit"]
+
+    def test_a_slow_fall_among_counted_people_is_not_poor_ventilation(self):
+        full = Stage(60, 6, 500)
+        easing = [replace(full, minutes=10, level_ppm=500 * 0.96**n) for n in range(12)]
+        truth = simulate([Stage(60, 6), full, *easing, Stage(90, 6)], Flaws(noise_ppm=4))
+        found = self.counted(truth.series, full, Span(truth.spans[1].start_s, truth.spans[-1].start_s), 0.85)
+        assert found.ventilation
+        assert all(estimate.ach.value > 4 for estimate in found.ventilation)
