@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from wayra.cli.groups import number
 from wayra.cli.output import warn
 from wayra.core.errors import InputError
 from wayra.core.messages import Message
@@ -15,7 +16,7 @@ from wayra.ingest.tables import load_file
 
 Region = Annotated[str | None, typer.Option(metavar="NAME", help="One region, or “total” to sum them all.")]
 Until = Annotated[str | None, typer.Option(metavar="DATE", help="Leave out the days after this one.")]
-Population = Annotated[float | None, typer.Option(metavar="N", help="People who live in the region.")]
+Population = Annotated[float | None, number("--population", "N", "People who live in the region.", 100, 1e10)]
 Column = Annotated[str | None, typer.Option(metavar="NAME", help="The heading of the case counts.")]
 CountKind = Annotated[Counts | None, typer.Option(help="What the counts are, if the file does not say.")]
 Order = Annotated[DateOrder | None, typer.Option(help="The order in dates such as 01/02/2026.")]

@@ -82,7 +82,7 @@ def command(
 
 def _fan(series: CaseSeries, result: RtSeries, population: float | None) -> dict[str, Course]:
     if (population := population or series.population) is None:
-        raise InputError(Message("epidemic.needs_population", region=series.region))
+        raise InputError(Message("epidemic.needs_population"))
     return projection_fan(series, result.latest, population=population) if result.latest else {}
 
 

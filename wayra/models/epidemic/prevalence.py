@@ -69,7 +69,7 @@ def estimate_prevalence(
     if age_days > OLDEST_DAYS:
         return NoPrevalence(Message("epidemic.prevalence_old", date=str(as_of), days=age_days))
     if population is None or not 0 < population < inf:
-        return NoPrevalence(Message("epidemic.prevalence_no_population", region=series.region))
+        return NoPrevalence(Message("epidemic.prevalence_no_population"))
     cases = float(series.new_cases[known[-WEEK_DAYS:]].sum())
     if cases < _FEWEST_CASES:
         return NoPrevalence(Message("epidemic.prevalence_few_cases", date=str(as_of)))
