@@ -7,6 +7,8 @@ import pytest
 from tests.support.site import connected, running, write_site
 from tests.support.tools import require_tool, run_wayra, wait_for
 from wayra.cli.supervisor.nats_config import MAX_PAYLOAD_BYTES
+from wayra.core.mqtt_client import make_client
+from wayra.core.settings.mqtt import MqttSettings
 
 PASSWORD = 'qu"ote \\ $HOME {ñ}#1'
 LOGIN = {"username": "wayra", "password": PASSWORD}
@@ -24,7 +26,7 @@ def guarded(tmp_path_factory):
 
 
 def login(broker, **given):
-    return connected(type(broker.settings.mqtt)(port=broker.settings.mqtt.port, **given))
+    return connected(MqttSettings(port=broker.settings.mqtt.port, **given))
 
 
 def subscribe(client, topic):
@@ -74,6 +76,20 @@ def test_a_device_reaches_only_its_own_topics(guarded):
         latecomer.publish("wayra/last", "1", qos=1)
         wait_for(lambda: "wayra/last" in [message.topic for message in retained], "the last message")
         assert not {message.topic for message in retained} & set(others)
+
+
+def test_a_last_will_is_limited_like_any_message(guarded):
+    with login(guarded, **LOGIN) as watcher:
+        seen = subscribe(watcher, "will/#")
+        device = make_client(
+            MqttSettings(port=guarded.settings.mqtt.port, username="aula", password="of-the-device")
+        )
+        device.will_set("will/of-another", "1", qos=1)
+        device.connect("127.0.0.1", guarded.settings.mqtt.port)
+        wait_for(lambda: device.loop(0.1) or device.is_connected(), "the broker's answer")
+        device.socket().close()
+        guarded.wait_said("publishes on will/of-another is being discarded")
+        assert not seen
 
 
 def test_the_native_port_takes_no_login(guarded):

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from wayra.cli.supervisor.child import Child
 from wayra.cli.supervisor.nats_config import nats_config
-from wayra.cli.supervisor.ports import address, check_port
+from wayra.cli.supervisor.ports import check_port
 from wayra.cli.supervisor.supervisor import Supervisor
 from wayra.core.errors import SettingsError, UnavailableError
 from wayra.core.messages import Message
@@ -65,7 +65,7 @@ class Broker(Child):
         folder = broker_folder(settings)
         self._config_file = folder / "nats.conf"
         self._config = nats_config(mqtt, settings.sensors, folder)
-        self._address, self._supervisor = address(mqtt.host, mqtt.port), supervisor
+        self._supervisor = supervisor
         self._ready = False
         self._said, self._forgot_s = set[str](), time.monotonic()
         command = [find_nats_server(), "--config", str(self._config_file)]
@@ -80,7 +80,7 @@ class Broker(Child):
             self._config_file.unlink(missing_ok=True)
         if not self._ready:
             cause = _LOG_LINE.sub(r"\g<text>", "".join(self.last_words), count=1)
-            raise UnavailableError(Message("runtime.broker_failed", address=self._address, cause=cause))
+            raise UnavailableError(Message("runtime.broker_failed", cause=cause))
 
     def command(self) -> Sequence[str]:
         """Passwords go in a file that only this user can read, and only until the server has read it."""
@@ -99,7 +99,7 @@ class Broker(Child):
                 self._config_file.unlink()
         elif level != "INF" and not text.startswith("Plaintext passwords"):
             # Until it is ready, `open` is the one to tell the user what went wrong.
-            self._report(str(in_plain_words(text)), shown=self._ready)
+            self._report(str(_in_plain_words(text)), shown=self._ready)
 
     def _report(self, text: str, *, shown: bool) -> None:
         """A device with a wrong setting repeats its mistake every few seconds; once an hour is enough."""
@@ -110,7 +110,7 @@ class Broker(Child):
             self._journal.say(self.name, text, shown=shown)
 
 
-def in_plain_words(text: str) -> Message | str:
+def _in_plain_words(text: str) -> Message | str:
     if denied := _DENIED.match(text):
         topic = "/".join(level.replace("//", ".").strip("/") for level in denied["subject"].split("."))
         return Message("runtime.topic_denied", host=denied["host"], topic=topic)
