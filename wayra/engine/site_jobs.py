@@ -1,25 +1,29 @@
-"""Work that one engine does for the whole site, in a thread beside the assessments."""
+"""Work that one engine does for the whole site, in a thread beside the assessments.
+
+The engine that holds the job's seat does it. The others stand by, and take over when it dies.
+"""
 
 import logging
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Protocol
 
 from wayra.core.errors import UnavailableError
 from wayra.storage.database import Database
-from wayra.storage.leader import Leader
+from wayra.storage.seats import Seat, try_seat
 
 log = logging.getLogger(__name__)
 
 _CORE_SHARE = 0.04  # a large site gets fewer steps rather than a slower engine
 _LONGEST_REST_S = 45.0
+_STANDBY_S = 1.0
 _REST_AFTER_BUG_S = 30.0
 
 
 class SiteJob(Protocol):
-    name: str
+    seat: int  # below zero, where ingest has none
     least_rest_s: float
 
     def step(self, now_s: float) -> None: ...
@@ -31,7 +35,7 @@ class SiteJob(Protocol):
 @contextmanager
 def running(database: Database, jobs: Sequence[SiteJob]) -> Iterator[None]:
     stop = threading.Event()
-    threads = [threading.Thread(target=_run, args=(database, job, stop), name=job.name) for job in jobs]
+    threads = [threading.Thread(target=_run, args=(database, job, stop)) for job in jobs]
     for thread in threads:
         thread.start()
     try:
@@ -48,20 +52,25 @@ def rest_after(cpu_s: float) -> float:
 
 
 def _run(database: Database, job: SiteJob, stop: threading.Event) -> None:
-    leader, rest_s = Leader(database, job.name), 0.0
-    while not stop.wait(rest_s):
-        started = time.thread_time()
+    while not stop.is_set():
         try:
-            if leader.leads():
-                job.step(time.time())
-            else:
-                job.pause()
+            with try_seat(database, job.seat) as seat:
+                if seat is not None:
+                    _work(job, seat, stop)
         except UnavailableError:  # the engine's own loop says so
-            job.pause()
+            pass
         except Exception:  # a dead thread would leave staff untold for good
-            log.exception("The job “%s” failed, and will be tried again", job.name)
-            job.pause()
+            log.exception("%s failed, and will start again", type(job).__name__)
             stop.wait(_REST_AFTER_BUG_S)
-        rest_s = max(job.least_rest_s, rest_after(time.thread_time() - started))
-    job.pause()
-    leader.resign()
+        stop.wait(_STANDBY_S)
+
+
+def _work(job: SiteJob, seat: Seat, stop: threading.Event) -> None:
+    try:
+        while not stop.is_set() and seat.is_held():
+            started = time.thread_time()
+            with suppress(UnavailableError):  # the seat is kept: a message may be on its way
+                job.step(time.time())
+            stop.wait(max(job.least_rest_s, rest_after(time.thread_time() - started)))
+    finally:
+        job.pause()

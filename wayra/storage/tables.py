@@ -134,6 +134,38 @@ alerts = Table(
     sqlite_autoincrement=True,  # an id is never used twice, since notifications refer to it
 )
 
+# Notifications.
+
+receivers = Table(
+    "receivers",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("definition", Text),  # NULL for those of wayra.toml, whose addresses are never stored
+    Column("added_ms", BigInteger, nullable=False),
+    Column("sent_ms", BigInteger),
+    Column("failures", Integer, nullable=False),
+    Column("failed_ms", BigInteger),
+    Column("problem", Text),
+)
+
+outbox = Table(
+    "outbox",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    Column("alert_id", BigInteger, ForeignKey("alerts.id", ondelete="CASCADE"), nullable=False),
+    Column("receiver", Text, ForeignKey("receivers.name", ondelete="CASCADE"), nullable=False),
+    Column("step", Integer, nullable=False),
+    Column("event", Text, nullable=False),
+    Column("queued_ms", BigInteger, nullable=False),
+    Column("state", Text, nullable=False),
+    Column("changed_ms", BigInteger, nullable=False),
+    Column("awaits_end", Boolean, nullable=False),  # the latest step, and no all-clear
+    Index("outbox_once", "alert_id", "receiver", "step", unique=True),
+    Index("outbox_by_state", "state", "receiver"),
+    Index("outbox_awaiting_end", "awaits_end"),
+    sqlite_autoincrement=True,
+)
+
 # The engine's queue.
 
 changes = Table(

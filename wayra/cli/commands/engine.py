@@ -6,7 +6,7 @@ PANEL = PARTS
 
 
 def command(config: Config = DEFAULT_CONFIG) -> None:
-    """Assess every room as its readings arrive, and raise alerts."""
+    """Assess every room as its readings arrive, raise alerts, notify staff and publish each room's state."""
     from wayra.cli.output import start_logging
     from wayra.cli.stopping import stop_on_signal
 
@@ -14,9 +14,17 @@ def command(config: Config = DEFAULT_CONFIG) -> None:
 
     from wayra.core.settings import load_settings
     from wayra.engine.context import Site
+    from wayra.engine.notifications.service import Notifier
+    from wayra.engine.publishing.service import Publisher
     from wayra.engine.service import Engine
+    from wayra.engine.site_jobs import SiteJob, running
     from wayra.storage.declared import open_site
 
     settings = load_settings(config)
     start_logging("engine")
-    Engine(open_site(settings), Site.of(settings.site)).run(stop)
+    database = open_site(settings)
+    jobs: list[SiteJob] = [Notifier(database, settings)]
+    if settings.publish.enabled:
+        jobs.append(Publisher(database, settings))
+    with running(database, jobs):
+        Engine(database, Site.of(settings.site)).run(stop)

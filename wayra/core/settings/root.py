@@ -15,6 +15,8 @@ from wayra.core.schema import InvalidError, Schema
 from wayra.core.settings.bridge import BridgeSettings
 from wayra.core.settings.monitor import MonitorSettings
 from wayra.core.settings.mqtt import MqttSettings
+from wayra.core.settings.publish import PublishSettings
+from wayra.core.settings.receivers import ReceiverSettings
 from wayra.core.settings.sensors import SensorSettings
 from wayra.core.settings.site import SiteSettings, StorageSettings
 
@@ -25,6 +27,8 @@ class Settings(Schema):
     mqtt: MqttSettings = MqttSettings()
     bridge: BridgeSettings = BridgeSettings()
     monitor: MonitorSettings = MonitorSettings()
+    publish: PublishSettings = PublishSettings()
+    receivers: tuple[ReceiverSettings, ...] = ()
     rooms: tuple[Room, ...] = ()
     sensors: tuple[SensorSettings, ...] = ()
 
@@ -34,6 +38,9 @@ class Settings(Schema):
             for name, count in Counter(ids).items():
                 if count > 1:
                     raise InvalidError(Message("core.repeated_id", id=name, table=f"[[{table}]]"))
+        for name, count in Counter(receiver.name for receiver in self.receivers).items():
+            if count > 1:
+                raise InvalidError(Message("notify.name_taken", name=name))
         return self
 
 

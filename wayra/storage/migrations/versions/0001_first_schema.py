@@ -82,6 +82,36 @@ def upgrade() -> None:
     op.create_index("alerts_by_end", "alerts", ["until_ms"], unique=False)
     op.create_index("alerts_by_room", "alerts", ["room_key", "since_ms"], unique=False)
     op.create_table(
+        "receivers",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("definition", sa.Text(), nullable=True),
+        sa.Column("added_ms", sa.BigInteger(), nullable=False),
+        sa.Column("sent_ms", sa.BigInteger(), nullable=True),
+        sa.Column("failures", sa.Integer(), nullable=False),
+        sa.Column("failed_ms", sa.BigInteger(), nullable=True),
+        sa.Column("problem", sa.Text(), nullable=True),
+        sa.PrimaryKeyConstraint("name"),
+    )
+    op.create_table(
+        "outbox",
+        sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
+        sa.Column("alert_id", sa.BigInteger(), nullable=False),
+        sa.Column("receiver", sa.Text(), nullable=False),
+        sa.Column("step", sa.Integer(), nullable=False),
+        sa.Column("event", sa.Text(), nullable=False),
+        sa.Column("queued_ms", sa.BigInteger(), nullable=False),
+        sa.Column("state", sa.Text(), nullable=False),
+        sa.Column("changed_ms", sa.BigInteger(), nullable=False),
+        sa.Column("awaits_end", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(["alert_id"], ["alerts.id"], ondelete="CASCADE"),
+        sa.ForeignKeyConstraint(["receiver"], ["receivers.name"], ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("id"),
+        sqlite_autoincrement=True,
+    )
+    op.create_index("outbox_once", "outbox", ["alert_id", "receiver", "step"], unique=True)
+    op.create_index("outbox_by_state", "outbox", ["state", "receiver"], unique=False)
+    op.create_index("outbox_awaiting_end", "outbox", ["awaits_end"], unique=False)
+    op.create_table(
         "assessments",
         sa.Column("room_key", sa.Integer(), nullable=False),
         sa.Column("time_ms", sa.BigInteger(), autoincrement=False, nullable=False),

@@ -1,0 +1,34 @@
+"""Dates and times in the site's zone and a reader's language, for notifications and reports."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, time, tzinfo
+
+from wayra.core.messages import Language
+
+
+@dataclass(frozen=True)
+class LocalTimes:
+    zone: tzinfo
+    language: Language = "en"
+
+    def day_of(self, time_s: float) -> date:
+        return datetime.fromtimestamp(time_s, self.zone).date()
+
+    def start_of(self, day: date) -> float:
+        return datetime.combine(day, time(), self.zone).timestamp()
+
+    def text(self, time_s: float, pattern: str) -> str:
+        """`pattern` is in CLDR's notation. Months go by name, since 2/3 is March for some and not others."""
+        from babel.dates import format_datetime
+
+        return format_datetime(datetime.fromtimestamp(time_s, self.zone), pattern, locale=self.language)
+
+    def clock(self, time_s: float) -> str:
+        return self.text(time_s, "HH:mm")
+
+    def moment(self, time_s: float) -> str:
+        return self.text(time_s, "EEE d MMM, HH:mm")
+
+    def near(self, time_s: float, other_s: float) -> str:
+        """The day is left out if it is that of the other time."""
+        return self.clock(time_s) if self.day_of(time_s) == self.day_of(other_s) else self.moment(time_s)

@@ -1,0 +1,133 @@
+"""Emptying one receiver's outbox, in order.
+
+A message is marked as unsure before it leaves and as sent once the service has taken it. Whatever kills
+the engine between the two has it sent again, saying that it may be a repeat: a lost alert would be worse.
+"""
+
+import logging
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from sqlalchemy import Connection
+
+from wayra.core.errors import UnavailableError
+from wayra.core.messages import Message
+from wayra.core.settings import Settings
+from wayra.engine.context import Site
+from wayra.engine.notifications import wording
+from wayra.engine.notifications.queueing import rooms_worth_reminding
+from wayra.engine.notifications.rules import Item, News, is_ready, news_of
+from wayra.engine.notifications.sending import Failure, Notification, send
+from wayra.engine.status import room_status
+from wayra.storage import outbox, receivers
+from wayra.storage.database import Database
+from wayra.storage.outbox import UNSETTLED, Entry, State
+from wayra.storage.receivers import ReceiverRecord
+from wayra.storage.rooms import list_rooms
+
+log = logging.getLogger(__name__)
+
+MOST_SEPARATE = 3  # more than this, waiting together, go as one summary
+
+
+@dataclass(frozen=True)
+class _Parcel:
+    notification: Notification
+    items: Sequence[Item]
+
+
+def deliver(database: Database, settings: Settings, record: ReceiverRecord, now_s: float) -> bool:
+    """Sends the oldest message that is ready, or a summary of all. False if there was none."""
+    name = record.receiver.name
+    with database.read() as connection:
+        items, needless = _sort_out(connection, settings, name, now_s)
+        parcel = _pack(connection, settings, record, items, now_s) if items else None
+    if not (parcel or needless):
+        return False
+    with database.write() as connection:
+        outbox.set_state(connection, needless, State.DROPPED, now_s)
+        if parcel is None:
+            return False
+        outbox.set_state(connection, [item.entries[-1] for item in parcel.items], State.UNSURE, now_s)
+    started = time.monotonic()
+    failure = send(record.receiver, parcel.notification)
+    done_s = now_s + time.monotonic() - started
+    _insist(database, partial(_settle, name=name, items=parcel.items, failure=failure, now_s=done_s))
+    if failure and (not record.failures or failure.problem != record.problem):
+        log.warning("%s", Message("notify.log_failed", name=name, problem=failure.problem))
+    elif record.failures and not failure:
+        log.info("%s", Message("notify.log_recovered", name=name))
+    return True
+
+
+def send_test(database: Database, settings: Settings, record: ReceiverRecord) -> Message | None:
+    """Sends at once, past the outbox. Returns what went wrong, if anything did."""
+    name = record.receiver.name
+    failure = send(record.receiver, wording.trial(wording.Reader.of(record.receiver, settings)))
+    if failure is None:  # what is waiting need not sit out its back-off
+        with database.write() as connection:
+            receivers.enrol(connection, [name], time.time())
+            receivers.note_success(connection, name, time.time())
+    return failure.problem if failure else None
+
+
+def _sort_out(
+    connection: Connection, settings: Settings, name: str, now_s: float
+) -> tuple[list[Item], list[Entry]]:
+    """What to say now, and the entries that need not be said at all. The rest go on waiting."""
+    zone = settings.site.zone
+    rooms = {record.room.id: record.room for record in list_rooms(connection)}
+    items: list[Item] = []
+    needless: list[Entry] = []
+    for alert, story in outbox.unsettled_stories(connection, name):
+        entries, room = tuple(e for e in story if e.state in UNSETTLED), rooms.get(alert.room_id)
+        if room is not None and not is_ready(alert, story, room, now_s, zone):
+            continue
+        if room is not None and (news := news_of(alert, story, room, zone)):
+            items.append(Item(news, alert, entries))
+        else:
+            needless += entries
+    # A reminder that had to wait is judged again: the room may have emptied since.
+    reminded = {item.alert.room_id for item in items if item.news is News.REMINDER}
+    lapsed = reminded - rooms_worth_reminding(connection, reminded, now_s, zone)
+    late = {item.alert.id for item in items if item.news is News.REMINDER and item.alert.room_id in lapsed}
+    needless += [entry for item in items if item.alert.id in late for entry in item.entries]
+    return [item for item in items if item.alert.id not in late], needless
+
+
+def _pack(
+    connection: Connection, settings: Settings, record: ReceiverRecord, items: list[Item], now_s: float
+) -> _Parcel:
+    reader = wording.Reader.of(record.receiver, settings)
+    status_of = partial(room_status, connection, Site.of(settings.site), now_s=now_s)
+    if len(items) > MOST_SEPARATE:
+        return _Parcel(wording.summary(items, status_of, reader, now_s), items)
+    return _Parcel(
+        wording.notification(items[0], status_of(items[0].alert.room_id), reader, now_s), items[:1]
+    )
+
+
+def _settle(
+    connection: Connection, *, name: str, items: Sequence[Item], failure: Failure | None, now_s: float
+) -> None:
+    if failure is None:
+        outbox.set_state(connection, [e for item in items for e in item.entries[:-1]], State.DROPPED, now_s)
+        outbox.set_state(connection, [item.entries[-1] for item in items], State.SENT, now_s)
+        receivers.note_success(connection, name, now_s)
+        return
+    if not failure.may_have_arrived:
+        unsent = [item.entries[-1] for item in items if not item.may_repeat]
+        outbox.set_state(connection, unsent, State.WAITING, now_s)
+    receivers.note_failure(connection, name, now_s, failure.problem)
+
+
+def _insist(database: Database, write: Callable[[Connection], None]) -> None:
+    """A locked or full database must not turn a delivered message into one that is sent again."""
+    while True:
+        try:
+            with database.write() as connection:
+                return write(connection)
+        except UnavailableError:
+            time.sleep(1)

@@ -1,0 +1,1 @@
+"""Each room's state on MQTT, for fans, signs and Home Assistant."""
