@@ -21,6 +21,8 @@ from wayra.monitor_ui.shell.site import current_site
 from wayra.monitor_ui.views.parts import part_problems
 from wayra.storage.alerts import open_alerts
 
+_ASSETS = files("wayra.monitor_ui") / "assets"
+_SHARED_STYLE = "style.css"
 _LOCK_PARAMETER = "lock"
 _OTHER_LANGUAGE = {"en": ("es", "Español"), "es": ("en", "English")}
 
@@ -34,7 +36,7 @@ def show_page() -> None:
     page = PAGES[pages.index(opened)]
     st.set_page_config(f"{tr(page.title)} · Wayra", page_icon=_asset("icon.svg"), layout="wide")
     with st.container(key="w-hidden"):
-        st.html(f"<style>{_asset('style.css')}</style>")
+        st.html(f"<style>{_styles()}</style>")
         st.html(f"<script>{_asset('page.js')}</script>", unsafe_allow_javascript=True)
         show(_browser_state())
         show_confirmation()
@@ -51,7 +53,14 @@ def show_page() -> None:
 
 @cache
 def _asset(name: str) -> str:
-    return (files("wayra.monitor_ui") / "assets" / name).read_text("utf-8")
+    return (_ASSETS / name).read_text("utf-8")
+
+
+@cache
+def _styles() -> str:
+    """The shared sheet first, so that a page's own can override it."""
+    own = sorted({each.name for each in _ASSETS.iterdir() if each.name.endswith(".css")} - {_SHARED_STYLE})
+    return "\n".join(map(_asset, [_SHARED_STYLE, *own]))
 
 
 def _browser_state() -> Markup:

@@ -24,7 +24,12 @@ class Page:
     under: str | None = None
 
 
-PAGES: tuple[Page, ...] = (Page("", "overview", Message("monitor.page_overview"), "grid_view"),)
+PAGES: tuple[Page, ...] = (
+    Page("", "overview", Message("monitor.page_overview"), "grid_view"),
+    Page("room", "room.page", Message("monitor.page_room"), under=""),
+    Page("wall", "wall", Message("monitor.page_wall")),
+    Page("alerts", "alerts", Message("monitor.page_alerts"), "notifications"),
+)
 
 
 def streamlit_page(page: Page) -> StreamlitPage:

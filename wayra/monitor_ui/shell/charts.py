@@ -10,11 +10,13 @@ import pandas as pd
 import streamlit as st
 from babel.dates import get_day_names, get_month_names
 from babel.numbers import get_decimal_symbol, get_group_symbol
+from markupsafe import Markup
 from numpy.typing import ArrayLike
 
 from wayra.core.messages import Language, Message
 from wayra.core.series import Floats
 from wayra.monitor_ui.shell.language import language, tr
+from wayra.monitor_ui.shell.markup import tag
 from wayra.monitor_ui.shell.site import current_site
 
 if TYPE_CHECKING:
@@ -37,6 +39,17 @@ def wall_ms(time_s: ArrayLike) -> Floats:
         np.round(np.asarray(time_s, float) * 1000).astype(np.int64), unit="ms", utc=True
     )
     return instants.tz_convert(current_site().zone).tz_localize(None).as_unit("ms").to_numpy().astype(float)
+
+
+def on_wall_clock(rows: pd.DataFrame) -> pd.DataFrame:
+    """The same rows, with a column `time` for `time_axis` in place of `time_s`."""
+    return rows.assign(time=wall_ms(rows.time_s)).drop(columns="time_s").reset_index(drop=True)
+
+
+def legend(*entries: tuple[str, str, Message]) -> Markup:
+    """Each is a shape ("line", "dashes", "area", "dot" or "ring"), a colour and a name."""
+    keys = (tag("span", tag(f"i.{shape}", style=f"color: {colour}"), name) for shape, colour, name in entries)
+    return tag(".w-legend", keys)
 
 
 def time_axis(field: str = "time") -> Spec:

@@ -50,6 +50,11 @@ def stretch(span: Span) -> str:
     return f"{moment(span.start_s)} – {end}"
 
 
+def dated_stretch(span: Span) -> str:
+    """With both dates, even today's."""
+    return " – ".join(f"{day(time_s)}, {clock(time_s)}" for time_s in (span.start_s, span.end_s))
+
+
 def ago(time_s: float) -> Message:
     return Message("monitor.ago", age=duration(time.time() - time_s))
 

@@ -19,7 +19,7 @@ def url_of(path: str, **parameters: str) -> str:
     return f"./{path}?{urlencode(parameters)}".removesuffix("?")
 
 
-def link_button(text: Message, symbol: str, path: str, **parameters: str) -> Markup:
+def link_button(text: Message | str, symbol: str, path: str, **parameters: str) -> Markup:
     return tag("a.w-button", icon(symbol), text, href=url_of(path, **parameters))
 
 

@@ -19,11 +19,12 @@ ALERT_ICONS = {
 
 # For charts: middle tones that stand out from both backgrounds, since a chart is not redrawn at dusk.
 BLUE = "#2b8cc4"
+ORANGE = "#d9731a"
 VIOLET = "#9268d8"
 TEAL = "#14a098"
 GREY = "#84919c"
 LEVEL_COLOURS = {Level.GOOD: "#2f9e5f", Level.WARNING: "#c98500", Level.HIGH: "#e0483e", Level.UNKNOWN: GREY}
-SERIES_COLOURS = (BLUE, "#d9731a", VIOLET, TEAL, "#d1569a", GREY)
+SERIES_COLOURS = (BLUE, ORANGE, VIOLET, TEAL, "#d1569a", GREY)
 
 STREAMLIT_THEME: dict[str, object] = {
     "theme.baseRadius": "0.6rem",

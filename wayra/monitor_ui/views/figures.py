@@ -8,7 +8,7 @@ from wayra.core.messages import Message
 from wayra.core.wording import name_of, odds
 from wayra.engine.status import RoomStatus
 from wayra.monitor_ui.shell.formats import ago, figure, moment, number, stretch
-from wayra.monitor_ui.shell.markup import chip, icon, simulated_chip, stat, tag
+from wayra.monitor_ui.shell.markup import Content, chip, icon, simulated_chip, stat, tag
 from wayra.monitor_ui.shell.theme import ALERT_ICONS
 
 # 20 ppm in ten minutes: a slower change cannot be told from a sensor's noise.
@@ -21,14 +21,27 @@ def action_line(status: RoomStatus) -> Markup:
     return tag(".w-action", icon(_ACTION_ICONS.get(status.level, "air")), tag("span", status.action))
 
 
-def co2_stat(snapshot: Snapshot, *, fresh: bool) -> Markup:
+def main_figures(status: RoomStatus, selector: str, *more: Content) -> Markup | None:
+    """CO2, ventilation and risk. Those of a silent room are the last known: greyed and dated."""
+    if (snapshot := status.snapshot) is None:
+        return None
+    return tag(
+        selector if status.fresh else f"{selector}.w-old",
+        _co2(snapshot, fresh=status.fresh),
+        _ventilation(snapshot.ventilation, dated=not status.fresh),
+        _risk(snapshot, fresh=status.fresh),
+        more,
+    )
+
+
+def _co2(snapshot: Snapshot, *, fresh: bool) -> Markup:
     value = (tag("span.w-co2", number(snapshot.co2_ppm)), tag("small", " ppm"))
     if not fresh:
         return stat(Message("monitor.last_co2"), value, moment(snapshot.time_s))
     return stat("CO₂", value, _trend(snapshot.trend_ppm_per_h))
 
 
-def risk_stat(snapshot: Snapshot, *, fresh: bool) -> Markup:
+def _risk(snapshot: Snapshot, *, fresh: bool) -> Markup:
     if (exposure := snapshot.exposure) is None:
         return stat(Message("monitor.risk"), "–", Message("monitor.nobody_seen"))
     chance, condition = odds(exposure.probability.value), Message("monitor.if_one_infectious")
@@ -37,7 +50,7 @@ def risk_stat(snapshot: Snapshot, *, fresh: bool) -> Markup:
     return stat(Message("monitor.last_risk"), chance, condition, stretch(exposure.span))
 
 
-def ventilation_stat(ventilation: Ventilation | None, *, dated: bool) -> Markup:
+def _ventilation(ventilation: Ventilation | None, *, dated: bool) -> Markup:
     label = Message("monitor.ventilation")
     if ventilation is None:
         return stat(label, "–", Message("monitor.not_measured"))

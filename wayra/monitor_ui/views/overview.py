@@ -109,23 +109,12 @@ def _summary(rooms: Sequence[RoomStatus]) -> Markup:
     return tag(".w-summary.w-now", tag("h1", headline), tag(".w-tallies", tally))
 
 
-def _card_figures(status: RoomStatus) -> Markup | None:
-    if (snapshot := status.snapshot) is None:
-        return None
-    return tag(
-        ".w-card-stats" if status.fresh else ".w-card-stats.w-old",
-        figures.co2_stat(snapshot, fresh=status.fresh),
-        figures.ventilation_stat(snapshot.ventilation, dated=not status.fresh),
-        figures.risk_stat(snapshot, fresh=status.fresh),
-    )
-
-
 def _card(status: RoomStatus) -> Markup:
     return tag(
         f"a.w-card.{status.level}",
         tag(".w-card-head", tag("h2", status.room.label), level_badge(status.level)),
         figures.action_line(status),
-        _card_figures(status),
+        figures.main_figures(status, ".w-card-stats"),
         figures.standing(status),
         href=url_of("room", room=status.room.id),
         data_room=status.room.id,

@@ -1,0 +1,64 @@
+"""Whether the room is all right, and what to do."""
+
+import time
+from collections.abc import Iterator
+
+import streamlit as st
+from markupsafe import Markup
+
+from wayra.core.messages import Message
+from wayra.core.wording import name_of, odds
+from wayra.engine.status import RoomStatus, room_status
+from wayra.monitor_ui.shell.links import link_button
+from wayra.monitor_ui.shell.live import live
+from wayra.monitor_ui.shell.markup import level_badge, show, stat, tag
+from wayra.monitor_ui.shell.notices import notice
+from wayra.monitor_ui.shell.site import current_site
+from wayra.monitor_ui.views import figures
+from wayra.monitor_ui.views.room.group import group_buttons, group_summary
+
+# At altitude, either can hide a third of the CO2; the other caveats are one click deeper.
+_GRAVE_CAVEATS = ("engine.compensation_unknown", "engine.sea_level_assumed")
+
+
+@live()
+def show_now(room_id: str, *, had_readings: bool) -> None:
+    site = current_site()
+    with site.database.read() as connection:
+        status = room_status(connection, site.air, room_id, time.time())
+    if status.snapshot and not had_readings:
+        st.rerun()  # for the charts
+    name = (tag("h1", status.room.label), level_badge(status.level))
+    show(
+        tag(".w-room-head", tag(".w-room-name", name), tag(".w-buttons", _links(status))),
+        tag(
+            f".w-panel.w-room-now.{status.level}",
+            figures.action_line(status),
+            figures.main_figures(status, ".w-stats", _next_hour(status)),
+            _doubts(status),
+            figures.standing(status),
+            tag(".w-group", tag("span", group_summary(status)), group_buttons(status.room)),
+        ),
+    )
+
+
+def _links(status: RoomStatus) -> Iterator[Markup]:
+    room_id = status.room.id
+    if any(alert.live for alert in status.alerts):
+        yield link_button(Message("monitor.page_alerts"), "notifications", "alerts", room=room_id)
+    yield link_button(Message("monitor.page_wall"), "tv", "wall", room=room_id)
+    yield link_button(Message("monitor.what_if"), "compare_arrows", "planner", room=room_id)
+    yield link_button(Message("monitor.edit_room"), "tune", "setup", room=room_id)
+
+
+def _next_hour(status: RoomStatus) -> Markup | None:
+    if not (status.fresh and status.snapshot and (outlook := status.snapshot.outlook)):
+        return None
+    chance = odds(outlook.next_hour.value)
+    return stat(Message("monitor.next_hour"), chance, Message("monitor.if_one_infectious"))
+
+
+def _doubts(status: RoomStatus) -> Iterator[Markup]:
+    for fault in status.faults:
+        yield notice(tag("b", name_of(fault.kind), ". "), fault.message, tone="warning", symbol="build")
+    yield from (notice(caveat) for caveat in status.caveats if caveat.key in _GRAVE_CAVEATS)

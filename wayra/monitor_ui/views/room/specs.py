@@ -1,0 +1,141 @@
+"""The room's charts in Vega-Lite. No specification holds a reading, so a refresh only swaps the rows."""
+
+from wayra.core.assessment import Level
+from wayra.core.messages import Message
+from wayra.core.thresholds import Limits
+from wayra.core.wording import name_of
+from wayra.monitor_ui.shell.charts import Spec, time_axis
+from wayra.monitor_ui.shell.formats import number
+from wayra.monitor_ui.shell.language import tr
+from wayra.monitor_ui.shell.theme import BLUE, GREY, LEVEL_COLOURS, ORANGE, TEAL, VIOLET
+
+_AXIS_WIDTH_PX = 40  # the same in each chart, so that their times line up
+_FRESH_AIR_PPM = 400
+
+
+def co2_spec(limits: Limits, *, fine: bool) -> Spec:
+    y = _y("co2", ",d") | {"scale": {"zero": False}}
+    by_run = {"detail": {"field": "run"}}
+    levels = ((Level.WARNING, limits.co2_warning_ppm), (Level.HIGH, limits.co2_high_ppm))
+    lines = [
+        layer
+        for level, ppm in levels
+        for layer in _limit(ppm, f"{tr(name_of(level))} {number(ppm)}", LEVEL_COLOURS[level])
+    ]
+    tips = [_tip("co2", Message("monitor.tip_co2" if fine else "monitor.legend_mean"), ",d")]
+    if fine:
+        behind = _layer("stays", {"type": "rect", "color": GREY, "opacity": 0.16}, x2={"field": "end"})
+    else:
+        spread = {"y": y | {"field": "co2_min"}, "y2": {"field": "co2_max"}} | by_run
+        behind = _layer("points", {"type": "area", "color": BLUE, "opacity": 0.25}, **spread)
+        tips.append(_tip("co2_max", Message("monitor.tip_highest"), ",d"))
+    fitted = {"type": "line", "color": ORANGE, "strokeWidth": 2.5, "strokeDash": [5, 3]}
+    return {
+        "layer": [
+            _frame(_FRESH_AIR_PPM),
+            behind,
+            *lines,
+            _layer("points", _line(BLUE), y=y, **by_run),
+            _layer("decays", fitted, y=y, detail={"field": "decay"}),
+            _hover("points", y, BLUE, tips),
+        ]
+    }
+
+
+def risk_spec(limits: Limits, *, fine: bool) -> Spec:
+    y, by_stay = _y("risk", ".2~p"), {"detail": {"field": "stay"}}
+    tips = [_tip("risk", Message("monitor.tip_risk"), ".2~p")]
+    if fine:
+        band = {"y": y | {"field": "risk_low"}, "y2": {"field": "risk_high"}} | by_stay
+        drawn = [
+            _layer("risks", {"type": "area", "color": VIOLET, "opacity": 0.22}, **band),
+            _layer("risks", _line(VIOLET), y=y, **by_stay),
+        ]
+    else:
+        drawn = [_layer("risks", {"type": "rule", "color": VIOLET, "strokeWidth": 2}, y=y, y2={"datum": 0})]
+    budget = _limit(limits.risk_budget, tr(Message("monitor.risk_limit")), LEVEL_COLOURS[Level.WARNING])
+    return {"layer": [_frame(0), *budget, *drawn, _hover("risks", y, VIOLET, tips)]}
+
+
+def ventilation_spec(limits: Limits, *, intervals: bool) -> Spec:
+    # A shut room and an aired one are a hundredfold apart.
+    y = _y("ach", "~g") | {"scale": {"type": "log", "nice": False, "padding": 10}}
+    y["axis"] = {"title": None, "format": "~g", "values": [0.03, 0.1, 0.3, 1, 3, 10, 30, 100]}
+    titles = {"ach": "monitor.air_changes", "low": "monitor.tip_at_least", "high": "monitor.tip_at_most"}
+    tips = [_tip(field, Message(key), ".2~r") for field, key in titles.items()]
+    dots = {
+        "type": "point",
+        "stroke": TEAL,
+        "strokeWidth": 1.5,
+        "size": 40 if intervals else 12,
+        "opacity": 0.9,
+    }
+    fill = {"condition": {"test": "datum.in_use", "value": TEAL}, "value": "transparent"}
+    bars = {"y": y | {"field": "low"}, "y2": {"field": "high"}}
+    least = tr(Message("monitor.least_ach"))
+    return {
+        "layer": [
+            _frame(1),
+            *([_layer("estimates", {"type": "rule", "color": TEAL, "opacity": 0.4}, **bars)] * intervals),
+            _layer("estimates", dots, y=y, fill=fill, tooltip=[_WHEN_TIP, *tips]) | _WHEN,
+            *(_limit(limits.min_ach, least, LEVEL_COLOURS[Level.WARNING]) if limits.min_ach else []),
+        ]
+    }
+
+
+_WHEN: Spec = {"transform": [{"calculate": "utcFormat(datum.time, '%a %-d %b %Y, %H:%M')", "as": "when"}]}
+_WHEN_TIP: Spec = {"field": "when", "title": " "}
+
+
+def _layer(data: str, mark: Spec, **encoding: object) -> Spec:
+    return {"data": {"name": data}, "mark": mark, "encoding": {"x": time_axis(), **encoding}}
+
+
+def _y(field: str, number_format: str) -> Spec:
+    axis = {"title": None, "format": number_format, "minExtent": _AXIS_WIDTH_PX, "tickCount": 5}
+    return {"field": field, "type": "quantitative", "axis": axis}
+
+
+def _line(colour: str) -> Spec:
+    return {"type": "line", "color": colour, "strokeWidth": 2, "strokeJoin": "round", "strokeCap": "round"}
+
+
+def _frame(lowest: float) -> Spec:
+    """Invisible; it stretches the axes over the whole period and down to this value."""
+    mark = {"type": "point", "opacity": 0, "aria": False}
+    return _layer("bounds", mark, y={"datum": lowest, "type": "quantitative"})
+
+
+def _limit(value: float, text: str, colour: str) -> list[Spec]:
+    one = {
+        "data": {"sequence": {"start": 0, "stop": 1}},
+        "encoding": {"y": {"datum": value, "type": "quantitative"}},
+    }
+    label = {
+        "type": "text",
+        "text": text,
+        "color": colour,
+        "x": 4,
+        "dy": -8,
+        "align": "left",
+        "fontWeight": 600,
+    }
+    return [one | {"mark": {"type": "rule", "color": colour, "strokeDash": [2, 3]}}, one | {"mark": label}]
+
+
+def _tip(field: str, title: Message, number_format: str) -> Spec:
+    return {"field": field, "title": tr(title), "type": "quantitative", "format": number_format}
+
+
+def _hover(data: str, y: Spec, colour: str, tips: list[Spec]) -> Spec:
+    nearest = {
+        "type": "point",
+        "nearest": True,
+        "on": "pointerover",
+        "clear": "pointerout",
+        "fields": ["time"],
+    }
+    shown = {"condition": {"param": "near", "empty": False, "value": 1}, "value": 0}
+    mark = {"type": "circle", "color": colour, "size": 70, "aria": False}
+    layer = _layer(data, mark, y=y, opacity=shown, tooltip=[_WHEN_TIP, *tips])
+    return layer | _WHEN | {"params": [{"name": "near", "select": nearest}]}

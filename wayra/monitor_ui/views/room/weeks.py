@@ -1,0 +1,110 @@
+"""Over the weeks: how ventilation has gone, and at which hours the air is worst."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+from markupsafe import Markup
+
+from wayra.core.assessment import DayReport, Hourly, Level
+from wayra.core.findings import Ventilation
+from wayra.core.messages import Message
+from wayra.core.records import RoomRecord
+from wayra.core.thresholds import Limits
+from wayra.core.times import DAY_S, Span
+from wayra.core.wording import name_of
+from wayra.monitor_ui.shell.charts import legend, on_wall_clock, show_chart, wall_ms
+from wayra.monitor_ui.shell.formats import day, number, stretch, weekday_names
+from wayra.monitor_ui.shell.language import md, tr
+from wayra.monitor_ui.shell.live import live
+from wayra.monitor_ui.shell.markup import icon, section, show, table, tag
+from wayra.monitor_ui.shell.site import current_site
+from wayra.monitor_ui.shell.theme import LEVEL_ICONS, TEAL
+from wayra.monitor_ui.views.room.details import with_interval
+from wayra.monitor_ui.views.room.period import Period
+from wayra.monitor_ui.views.room.series import week_pattern
+from wayra.monitor_ui.views.room.specs import ventilation_spec
+from wayra.storage.assessments import load_hourly, load_reports
+from wayra.storage.readings import room_extent
+
+_SHORTEST_S = 8 * 7 * DAY_S
+_MOST_INTERVALS = 200  # more would be one blot
+_LOWEST_DRAWN_ACH = 0.02  # a logarithmic axis has no zero
+_LISTED = 12
+
+
+@live(120)
+def show_weeks(record: RoomRecord, period: Period) -> None:
+    with current_site().database.read() as connection:
+        chosen = period.span(connection, record.key)
+        wanted = Span(min(chosen.start_s, chosen.end_s - _SHORTEST_S), chosen.end_s)
+        if (span := room_extent(connection, record.key, wanted)) is None:
+            return
+        hourly = load_hourly(connection, record.key, wanted)
+        reports = load_reports(connection, record.key, span)
+    dates = " – ".join(dict.fromkeys((day(span.start_s), day(span.end_s))))
+    left, right = st.columns(2)
+    with left.container(border=True, key="w-card-ventilation", height="stretch"):
+        section(Message("monitor.ventilation_chart"), dates)
+        _show_ventilation(reports, span, record.room.limits)
+    with right.container(border=True, key="w-card-pattern", height="stretch"):
+        section(Message("monitor.pattern"), dates)
+        show(_heat_map(hourly, record.room.limits))
+
+
+def _show_ventilation(reports: Sequence[DayReport], span: Span, limits: Limits) -> None:
+    estimates = [found for report in reports for found in report.ventilation if found.span.overlaps(span)]
+    if estimates:
+        datasets = {
+            "estimates": _estimate_rows(estimates),
+            "bounds": on_wall_clock(pd.DataFrame({"time_s": [span.start_s, span.end_s]})),
+        }
+        spec = ventilation_spec(limits, intervals=len(estimates) <= _MOST_INTERVALS)
+        show_chart(spec, Message("monitor.ventilation_chart"), datasets, height=370)
+        show(legend(("dot", TEAL, Message("monitor.in_use")), ("ring", TEAL, Message("monitor.when_empty"))))
+    else:
+        show(tag(".w-note", Message("engine.ventilation_unmeasured")))
+    declined = [each for report in reports for each in report.declined if each.span.overlaps(span)]
+    rows = [(found.span, _described(found)) for found in estimates[-_LISTED:]]
+    rows += [(each.span, tr(Message("monitor.declined", reason=each.reason))) for each in declined[-_LISTED:]]
+    if rows:
+        newest = sorted(rows, key=lambda row: row[0], reverse=True)[:_LISTED]
+        with st.expander(md(Message("monitor.latest_measurements")), type="compact"):
+            headings = (Message("monitor.when"), Message("monitor.air_changes"))
+            show(table(headings, [(stretch(when), what) for when, what in newest]))
+
+
+def _described(found: Ventilation) -> str:
+    state = Message("monitor.in_use" if found.in_use else "monitor.when_empty")
+    return " · ".join(map(tr, (with_interval(found.ach), name_of(found.method), state)))
+
+
+def _estimate_rows(estimates: Sequence[Ventilation]) -> pd.DataFrame:
+    rows = pd.DataFrame(
+        [(v.span.middle_s, v.ach.value, v.ach.low, v.ach.high, v.in_use) for v in estimates],
+        columns=["time_s", "ach", "low", "high", "in_use"],
+    )
+    rows[["ach", "low", "high"]] = rows[["ach", "low", "high"]].clip(lower=_LOWEST_DRAWN_ACH)
+    return on_wall_clock(rows)
+
+
+def _heat_map(hourly: Hourly, limits: Limits) -> Markup:
+    """Each cell has its number, and past a threshold its level's icon."""
+
+    def cell(ppm: float) -> Markup:
+        if np.isnan(ppm):
+            return tag("td", "·")
+        if ppm < limits.co2_warning_ppm:
+            return tag("td.good", number(ppm))
+        level = Level.HIGH if ppm >= limits.co2_high_ppm else Level.WARNING
+        return tag(f"td.{level}", icon(LEVEL_ICONS[level]), number(ppm), title=name_of(level))
+
+    pattern = week_pattern(hourly, wall_ms(hourly.time_s) / 1000)
+    head = tag("tr", tag("td"), [tag("th", name, scope="col") for name in weekday_names()])
+    rows = (
+        tag("tr", tag("th", f"{hour:02}:00", scope="row"), map(cell, pattern[hour]))
+        for hour in range(24)
+        if not np.isnan(pattern[hour]).all()
+    )
+    return tag("table.w-heat", head, rows)

@@ -1,0 +1,35 @@
+"""One room, filling a screen that is read from across that room. Nothing on it can be changed."""
+
+import time
+
+from wayra.core.messages import Message
+from wayra.engine.status import room_status
+from wayra.monitor_ui.shell import markup
+from wayra.monitor_ui.shell.formats import clock
+from wayra.monitor_ui.shell.live import live
+from wayra.monitor_ui.shell.markup import level_badge, tag
+from wayra.monitor_ui.shell.site import current_site
+from wayra.monitor_ui.views import figures
+from wayra.monitor_ui.views.choosing import room_in_url
+
+
+def show() -> None:
+    if record := room_in_url("wall"):
+        _display(record.room.id)
+
+
+@live()
+def _display(room_id: str) -> None:
+    site, now_s = current_site(), time.time()
+    with site.database.read() as connection:
+        status = room_status(connection, site.air, room_id, now_s)
+    markup.show(
+        tag(
+            f".w-wall.{status.level}",
+            tag(".w-wall-head", tag("h1", status.room.label), tag("span", clock(now_s))),
+            tag(".w-wall-now", level_badge(status.level), figures.action_line(status)),
+            figures.main_figures(status, ".w-wall-stats"),
+            figures.standing(status),
+            title=Message("monitor.wall_hint"),
+        )
+    )
