@@ -8,14 +8,39 @@
   const root = document.documentElement;
   let beat, beatMs = performance.now(), cookie;
 
-  document.addEventListener("click", (event) => {
-    const link = event.target.closest('.stHtml a[href^="./"]');
-    if (!link || event.button || event.ctrlKey || event.metaKey || event.shiftKey) return;
-    event.preventDefault();
+  const linkAt = (element) => element?.closest?.('.stHtml a[href^="./"]');
+  const isPlain = (event) => !(event.button || event.ctrlKey || event.metaKey || event.shiftKey);
+
+  function follow(link) {
     if (link.pathname !== location.pathname) document.querySelector(".stMain").scrollTo(0, 0);
     history.pushState(null, "", link.href);
     dispatchEvent(new PopStateEvent("popstate"));
+  }
+
+  document.addEventListener("click", (event) => {
+    const link = linkAt(event.target);
+    if (!link || !isPlain(event)) return;
+    event.preventDefault();
+    follow(link);
   });
+
+  // A refresh replaces every link, which would swallow a click under way and drop the keyboard's focus.
+  let pressed, focused;
+  document.addEventListener("mousedown", (event) => (pressed = linkAt(event.target)));
+  document.addEventListener("mouseup", (event) => {
+    const link = linkAt(event.target);
+    if (link && pressed?.href === link.href && !pressed.isConnected && isPlain(event)) follow(link);
+  });
+  document.addEventListener("focusin", (event) => {
+    const link = linkAt(event.target);
+    focused = link?.matches(":focus-visible") && { link, block: link.closest(".stElementContainer") };
+  });
+  new MutationObserver(() => {
+    if (!focused || focused.link.isConnected || document.activeElement !== document.body) return;
+    const { link, block } = focused;
+    const twins = [...block.querySelectorAll("a")].filter((a) => a.href === link.href);
+    twins.find((a) => a.className === link.className || twins.length === 1)?.focus({ preventScroll: true });
+  }).observe(document.body, { childList: true, subtree: true });
 
   document.addEventListener("dblclick", (event) => {
     if (!event.target.closest(".w-wall")) return;

@@ -3,16 +3,18 @@
 import time
 from datetime import date, datetime, timedelta
 
-from babel.dates import format_skeleton, get_day_names
+from babel.dates import format_skeleton, format_timedelta, get_day_names
 
 from wayra.core.messages import Message, format_number
-from wayra.core.times import Span
+from wayra.core.times import DAY_S, Span
 from wayra.core.wording import duration
 from wayra.monitor_ui.shell.language import language
 from wayra.monitor_ui.shell.site import current_site
 
 # For `st.date_input`, in both languages: the one order that no reader takes for another.
 DATE_INPUT_FORMAT = "YYYY-MM-DD"
+
+_IN_DAYS_UP_TO_S = 60 * DAY_S
 
 
 def number(value: float, decimals: int = 0) -> str:
@@ -56,7 +58,10 @@ def dated_stretch(span: Span) -> str:
 
 
 def ago(time_s: float) -> Message:
-    return Message("monitor.ago", age=duration(time.time() - time_s))
+    age_s = time.time() - time_s
+    if age_s > _IN_DAYS_UP_TO_S:
+        return Message("monitor.ago", age=format_timedelta(timedelta(seconds=age_s), locale=language()))
+    return Message("monitor.ago", age=duration(age_s))
 
 
 def weekday_names() -> list[str]:

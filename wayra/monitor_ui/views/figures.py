@@ -1,18 +1,21 @@
 """A room's figures in plain words, the same on its card, its page and its wall display."""
 
+import numpy as np
 from markupsafe import Markup
 
 from wayra.core.assessment import Level, Snapshot
 from wayra.core.findings import Ventilation
 from wayra.core.messages import Message
+from wayra.core.thresholds import Limits
 from wayra.core.wording import name_of, odds
 from wayra.engine.status import RoomStatus
 from wayra.monitor_ui.shell.formats import ago, figure, moment, number, stretch
-from wayra.monitor_ui.shell.markup import Content, chip, icon, simulated_chip, stat, tag
+from wayra.monitor_ui.shell.markup import chip, icon, simulated_chip, stat, tag
 from wayra.monitor_ui.shell.theme import ALERT_ICONS
 
 # 20 ppm in ten minutes: a slower change cannot be told from a sensor's noise.
 _STEADY_PPM_PER_H = 120.0
+_FRESH_AIR_PPM = 400.0
 
 _ACTION_ICONS = {Level.GOOD: "thumb_up", Level.UNKNOWN: "build"}
 
@@ -21,33 +24,50 @@ def action_line(status: RoomStatus) -> Markup:
     return tag(".w-action", icon(_ACTION_ICONS.get(status.level, "air")), tag("span", status.action))
 
 
-def main_figures(status: RoomStatus, selector: str, *more: Content) -> Markup | None:
+def main_figures(status: RoomStatus) -> Markup | None:
     """CO2, ventilation and risk. Those of a silent room are the last known: greyed and dated."""
     if (snapshot := status.snapshot) is None:
         return None
     return tag(
-        selector if status.fresh else f"{selector}.w-old",
-        _co2(snapshot, fresh=status.fresh),
+        ".w-figures" if status.fresh else ".w-figures.w-old",
+        _co2(snapshot, status.room.limits, fresh=status.fresh),
         _ventilation(snapshot.ventilation, dated=not status.fresh),
         _risk(snapshot, fresh=status.fresh),
-        more,
     )
 
 
-def _co2(snapshot: Snapshot, *, fresh: bool) -> Markup:
+def _co2(snapshot: Snapshot, limits: Limits, *, fresh: bool) -> Markup:
     value = (tag("span.w-co2", number(snapshot.co2_ppm)), tag("small", " ppm"))
     if not fresh:
         return stat(Message("monitor.last_co2"), value, moment(snapshot.time_s))
-    return stat("CO₂", value, _trend(snapshot.trend_ppm_per_h))
+    label = ("CO₂", _trend(snapshot.trend_ppm_per_h))
+    return stat(label, value, _scale(snapshot.co2_ppm, limits))
+
+
+def _scale(co2_ppm: float, limits: Limits) -> Markup:
+    """Where the reading stands between the room's thresholds, which cut the scale into thirds."""
+    warning_ppm, high_ppm = limits.co2_warning_ppm, limits.co2_high_ppm
+    edges_ppm = (min(_FRESH_AIR_PPM, warning_ppm / 2), warning_ppm, high_ppm, 2 * high_ppm)
+    place = np.interp(co2_ppm, edges_ppm, np.linspace(0, 100, 4))
+    marks = (tag("span", number(ppm)) for ppm in (warning_ppm, high_ppm))
+    return tag(".w-scale", marks, style=f"--at: {place:.0f}%", aria_hidden="true")
 
 
 def _risk(snapshot: Snapshot, *, fresh: bool) -> Markup:
+    """What has built up so far says little about a group that has just come in, hence the next hour."""
     if (exposure := snapshot.exposure) is None:
         return stat(Message("monitor.risk"), "–", Message("monitor.nobody_seen"))
-    chance, condition = odds(exposure.probability.value), Message("monitor.if_one_infectious")
-    if fresh and exposure.under_way:
-        return stat(Message("monitor.risk_since", when=moment(exposure.span.start_s)), chance, condition)
-    return stat(Message("monitor.last_risk"), chance, condition, stretch(exposure.span))
+    present = fresh and exposure.under_way
+    since = Message("monitor.risk_since", when=moment(exposure.span.start_s))
+    rows = [(since if present else Message("monitor.last_group"), exposure.probability)]
+    if present and snapshot.outlook:
+        rows.append((Message("monitor.next_hour"), snapshot.outlook.next_hour))
+    return tag(
+        ".w-stat.w-risk",
+        tag(".w-label", Message("monitor.risk"), " ", tag("span", Message("monitor.if_one_infectious"))),
+        tag("dl", [(tag("dt", when), tag("dd.w-value", odds(chance.value))) for when, chance in rows]),
+        None if present else tag(".w-note", stretch(exposure.span)),
+    )
 
 
 def _ventilation(ventilation: Ventilation | None, *, dated: bool) -> Markup:
@@ -75,11 +95,13 @@ def standing(status: RoomStatus) -> Markup:
     )
 
 
-def _trend(ppm_per_h: float | None) -> tuple[Markup, Message] | None:
+def _trend(ppm_per_h: float | None) -> Markup | None:
     if ppm_per_h is None:
         return None
     if abs(ppm_per_h) < _STEADY_PPM_PER_H:
-        return icon("trending_flat"), Message("monitor.steady")
-    if ppm_per_h > 0:
-        return icon("trending_up"), Message("monitor.rising")
-    return icon("trending_down"), Message("monitor.falling")
+        symbol, word = "trending_flat", Message("monitor.steady")
+    elif ppm_per_h > 0:
+        symbol, word = "trending_up", Message("monitor.rising")
+    else:
+        symbol, word = "trending_down", Message("monitor.falling")
+    return tag("span", " ", icon(symbol), " ", word)

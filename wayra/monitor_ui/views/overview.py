@@ -18,12 +18,14 @@ from wayra.monitor_ui.shell.language import md, tr
 from wayra.monitor_ui.shell.links import link_button, url_of
 from wayra.monitor_ui.shell.live import live
 from wayra.monitor_ui.shell.markup import empty_state, icon, level_badge, tag
+from wayra.monitor_ui.shell.notices import notice
 from wayra.monitor_ui.shell.site import current_site
 from wayra.monitor_ui.shell.theme import LEVEL_ICONS
 from wayra.monitor_ui.views import figures
 from wayra.storage.rooms import list_rooms
 
 _FILTERS_FROM_ROOMS = 7
+_MOST_CARDS = 240  # beyond this a phone cannot redraw them between two refreshes
 
 
 def show() -> None:
@@ -71,7 +73,9 @@ def _cards(words: str, levels: Sequence[Level], kind: Kind | None) -> None:
         for status in sorted(rooms, key=_urgency)
         if _matches(status, words) and status.level in (levels or Level) and kind in (None, status.room.kind)
     ]
-    markup.show(_summary(rooms), tag(".w-cards", map(_card, wanted)))
+    markup.show(_summary(rooms), tag(".w-cards", map(_card, wanted[:_MOST_CARDS])))
+    if left_out := len(wanted[_MOST_CARDS:]):
+        markup.show(notice(Message("monitor.more_rooms", count=left_out), symbol="search"))
     if not wanted:
         empty_state("search_off", Message("monitor.no_match"))
 
@@ -114,7 +118,7 @@ def _card(status: RoomStatus) -> Markup:
         f"a.w-card.{status.level}",
         tag(".w-card-head", tag("h2", status.room.label), level_badge(status.level)),
         figures.action_line(status),
-        figures.main_figures(status, ".w-card-stats"),
+        figures.main_figures(status),
         figures.standing(status),
         href=url_of("room", room=status.room.id),
         data_room=status.room.id,

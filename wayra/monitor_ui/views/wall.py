@@ -28,7 +28,7 @@ def _display(room_id: str) -> None:
             f".w-wall.{status.level}",
             tag(".w-wall-head", tag("h1", status.room.label), tag("span", clock(now_s))),
             tag(".w-wall-now", level_badge(status.level), figures.action_line(status)),
-            figures.main_figures(status, ".w-wall-stats"),
+            figures.main_figures(status),
             figures.standing(status),
             title=Message("monitor.wall_hint"),
         )

@@ -11,6 +11,7 @@ from wayra.core.assessment import Inputs, Snapshot
 from wayra.core.kinds import Kind
 from wayra.core.messages import Message
 from wayra.core.people import Activity, Conditions, Mask, Voice
+from wayra.core.records import Origin
 from wayra.core.room import Room, RoomEvent
 from wayra.core.wording import name_of, percent
 from wayra.engine.freshness import is_fresh
@@ -36,7 +37,14 @@ _NEW_GROUP = {
 }
 
 
-def group_summary(status: RoomStatus) -> Content:
+def group_bar(status: RoomStatus) -> Markup | None:
+    """Left out where no sensor is connected, since a report would then change nothing."""
+    if all(sensor.origin is Origin.FILE for sensor in status.sensors):
+        return None
+    return tag(".w-group", tag("span", _summary(status)), _buttons(status.room))
+
+
+def _summary(status: RoomStatus) -> Content:
     if not (status.snapshot and status.fresh):
         return None
     if (inputs := _present(status.room, status.snapshot)) is None:
@@ -47,7 +55,7 @@ def group_summary(status: RoomStatus) -> Content:
     return icon("groups"), " ", " · ".join(map(tr, words))
 
 
-def group_buttons(room: Room) -> Markup:
+def _buttons(room: Room) -> Markup:
     return tag(
         ".w-buttons",
         link_button(_new_group(room), "play_arrow", "room", room=room.id, group="new"),

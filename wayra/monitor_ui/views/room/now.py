@@ -7,15 +7,15 @@ import streamlit as st
 from markupsafe import Markup
 
 from wayra.core.messages import Message
-from wayra.core.wording import name_of, odds
+from wayra.core.wording import name_of
 from wayra.engine.status import RoomStatus, room_status
 from wayra.monitor_ui.shell.links import link_button
 from wayra.monitor_ui.shell.live import live
-from wayra.monitor_ui.shell.markup import level_badge, show, stat, tag
+from wayra.monitor_ui.shell.markup import level_badge, show, tag
 from wayra.monitor_ui.shell.notices import notice
 from wayra.monitor_ui.shell.site import current_site
 from wayra.monitor_ui.views import figures
-from wayra.monitor_ui.views.room.group import group_buttons, group_summary
+from wayra.monitor_ui.views.room.group import group_bar
 
 # At altitude, either can hide a third of the CO2; the other caveats are one click deeper.
 _GRAVE_CAVEATS = ("engine.compensation_unknown", "engine.sea_level_assumed")
@@ -34,10 +34,10 @@ def show_now(room_id: str, *, had_readings: bool) -> None:
         tag(
             f".w-panel.w-room-now.{status.level}",
             figures.action_line(status),
-            figures.main_figures(status, ".w-stats", _next_hour(status)),
+            figures.main_figures(status),
             _doubts(status),
             figures.standing(status),
-            tag(".w-group", tag("span", group_summary(status)), group_buttons(status.room)),
+            group_bar(status),
         ),
     )
 
@@ -48,14 +48,9 @@ def _links(status: RoomStatus) -> Iterator[Markup]:
         yield link_button(Message("monitor.page_alerts"), "notifications", "alerts", room=room_id)
     yield link_button(Message("monitor.page_wall"), "tv", "wall", room=room_id)
     yield link_button(Message("monitor.what_if"), "compare_arrows", "planner", room=room_id)
+    if status.fresh:
+        yield link_button(Message("monitor.test_ventilation"), "timer", "test", room=room_id)
     yield link_button(Message("monitor.edit_room"), "tune", "setup", room=room_id)
-
-
-def _next_hour(status: RoomStatus) -> Markup | None:
-    if not (status.fresh and status.snapshot and (outlook := status.snapshot.outlook)):
-        return None
-    chance = odds(outlook.next_hour.value)
-    return stat(Message("monitor.next_hour"), chance, Message("monitor.if_one_infectious"))
 
 
 def _doubts(status: RoomStatus) -> Iterator[Markup]:
