@@ -18,6 +18,7 @@ from wayra.core.series import Floats
 from wayra.monitor_ui.shell.language import language, tr
 from wayra.monitor_ui.shell.markup import tag
 from wayra.monitor_ui.shell.site import current_site
+from wayra.monitor_ui.shell.theme import GREY
 
 if TYPE_CHECKING:
     import altair as alt
@@ -57,6 +58,8 @@ def time_axis(field: str = "time") -> Spec:
     axis = {
         "format": _TICK_FORMATS,
         "title": None,
+        # No more ticks than there is room to label: dropping every other label could leave only "12:00"s.
+        "tickCount": {"expr": "max(3, width / 110)"},
         "labelOverlap": True,
         "labelSeparation": 12,
         "grid": False,
@@ -80,7 +83,8 @@ def show_chart(
     config = {
         "locale": _locale(language()),
         "background": "transparent",
-        "axis": {"labelFontSize": 12, "titleFontSize": 12, "titlePadding": 8},
+        "padding": {"top": 6, "bottom": 0},
+        "axis": {"labelFontSize": 12, "titleFontSize": 12, "titlePadding": 8, "gridColor": f"{GREY}30"},
         "legend": {"orient": "bottom", "title": None, "labelLimit": 320},
     }
     named = {"datasets": dict(datasets)} if datasets else {}

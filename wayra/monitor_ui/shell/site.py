@@ -1,6 +1,6 @@
 """The one site that this process serves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
 from wayra.core.settings import Settings
@@ -32,6 +32,12 @@ def serve_site(settings: Settings) -> ServedSite:
     global _served
     _served = ServedSite(settings, open_site(settings))
     return _served
+
+
+def replace_settings(settings: Settings) -> None:
+    """After set-up has changed the site's altitude or time zone."""
+    global _served
+    _served = replace(current_site(), settings=settings)
 
 
 def current_site() -> ServedSite:

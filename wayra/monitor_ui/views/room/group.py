@@ -11,7 +11,6 @@ from wayra.core.assessment import Inputs, Snapshot
 from wayra.core.kinds import Kind
 from wayra.core.messages import Message
 from wayra.core.people import Activity, Conditions, Mask, Voice
-from wayra.core.records import Origin
 from wayra.core.room import Room, RoomEvent
 from wayra.core.wording import name_of, percent
 from wayra.engine.freshness import is_fresh
@@ -37,10 +36,7 @@ _NEW_GROUP = {
 }
 
 
-def group_bar(status: RoomStatus) -> Markup | None:
-    """Left out where no sensor is connected, since a report would then change nothing."""
-    if all(sensor.origin is Origin.FILE for sensor in status.sensors):
-        return None
+def group_bar(status: RoomStatus) -> Markup:
     return tag(".w-group", tag("span", _summary(status)), _buttons(status.room))
 
 

@@ -7,6 +7,7 @@ import streamlit as st
 from markupsafe import Markup
 
 from wayra.core.messages import Message
+from wayra.core.records import Origin
 from wayra.core.wording import name_of
 from wayra.engine.status import RoomStatus, room_status
 from wayra.monitor_ui.shell.links import link_button
@@ -37,13 +38,19 @@ def show_now(room_id: str, *, had_readings: bool) -> None:
             figures.main_figures(status),
             _doubts(status),
             figures.standing(status),
-            group_bar(status),
+            group_bar(status) if _is_connected(status) else None,  # a report would change nothing
         ),
     )
 
 
+def _is_connected(status: RoomStatus) -> bool:
+    return any(sensor.origin is not Origin.FILE for sensor in status.sensors)
+
+
 def _links(status: RoomStatus) -> Iterator[Markup]:
     room_id = status.room.id
+    if not _is_connected(status):
+        yield link_button(Message("monitor.connect_sensor"), "sensors", "setup", connect=room_id)
     if any(alert.live for alert in status.alerts):
         yield link_button(Message("monitor.page_alerts"), "notifications", "alerts", room=room_id)
     yield link_button(Message("monitor.page_wall"), "tv", "wall", room=room_id)
