@@ -48,6 +48,8 @@ class Series:
 
     @classmethod
     def joined(cls, parts: Sequence[Series]) -> Series:
+        if len(parts) == 1:
+            return parts[0]
         return cls.of(*(np.concatenate(column) for column in zip(*(p.columns for p in parts), strict=True)))
 
     @property

@@ -4,8 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from wayra.core.alerts import AlertKind, Episode, Watch
 from wayra.core.series import Floats
 from wayra.core.thresholds import Limits
@@ -75,11 +73,11 @@ def advance(watch: Watch, rule: Rule, time_s: Floats, values: Floats) -> tuple[W
     """Time over the threshold adds up until the value is clear, so hovering at it raises one alert."""
     if not len(time_s):
         return watch, []
-    if watch.crossed_s is None and not np.any(rule.sign * values >= rule.sign * rule.threshold):
-        return replace(watch, time_s=float(time_s[-1])), []
-    machine = _Machine(watch, rule)
-    for at_s, value in zip(time_s.tolist(), values.tolist(), strict=True):
-        machine.see(at_s, value)
+    machine, overs = _Machine(watch, rule), (rule.sign * values >= rule.sign * rule.threshold).tolist()
+    for at_s, value, over in zip(time_s.tolist(), values.tolist(), overs, strict=True):
+        if over or machine.crossed_s is not None:  # most readings change nothing
+            machine.see(at_s, value)
+    machine.time_s = float(time_s[-1])
     return machine.watch(), machine.ended
 
 

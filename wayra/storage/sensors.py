@@ -3,7 +3,7 @@
 import time
 from collections.abc import Collection
 
-from sqlalchemy import Connection, delete, select, update
+from sqlalchemy import Connection, bindparam, delete, select, update
 
 from wayra.core.errors import InputError
 from wayra.core.messages import Message
@@ -17,6 +17,13 @@ from wayra.storage.sql import from_json, insert, to_ms
 
 _FOREVER_MS = to_ms(ALWAYS.end_s)
 _NAMES_AT_ONCE = 5000  # SQLite limits the values in one statement
+# Built once: it is asked at every reading, and building a query costs more than running it.
+_PLACEMENTS = (
+    select(t.sensors.c.definition, t.placements.c.from_ms, t.placements.c.until_ms)
+    .join_from(t.placements, t.sensors)
+    .where(t.placements.c.room_key == bindparam("room"))
+    .order_by(t.placements.c.from_ms)
+)
 
 
 def list_sensors(connection: Connection, room_key: int | None = None) -> list[SensorRecord]:
@@ -97,15 +104,9 @@ def save_sensor(
 
 
 def placements_in(connection: Connection, room_key: int) -> list[Placement]:
-    query = (
-        select(t.sensors.c.definition, t.placements.c.from_ms, t.placements.c.until_ms)
-        .join_from(t.placements, t.sensors)
-        .where(t.placements.c.room_key == room_key)
-        .order_by(t.placements.c.from_ms)
-    )
     return [
         Placement(from_json(Sensor, row.definition), Span(row.from_ms / 1000, row.until_ms / 1000))
-        for row in connection.execute(query)
+        for row in connection.execute(_PLACEMENTS, {"room": room_key})
     ]
 
 
