@@ -3,7 +3,7 @@ BIN := .venv/bin
 LOCK := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --generate-hashes \
 	--no-header --no-annotate
 
-.PHONY: demo test lint lock
+.PHONY: demo test lint faults bench lock
 
 demo: .venv/.runtime
 	$(BIN)/wayra demo $(ARGS)
@@ -17,6 +17,12 @@ lint: .venv/.development
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	@! grep -n '://' requirements*.txt
+
+faults: .venv/.development
+	WAYRA_KILLS=100 $(BIN)/pytest -s tests/faults $(ARGS)
+
+bench: .venv/.development
+	$(BIN)/python -m benchmarks $(ARGS)
 
 # Needs uv. Run it after changing a dependency in pyproject.toml.
 lock:
