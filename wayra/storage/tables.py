@@ -107,6 +107,17 @@ set_aside = Table(
     Column("reason", Text, nullable=False),
 )
 
+early_messages = Table(
+    "early_messages",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    Column("boot_id", Text, nullable=False),
+    Column("boot_ms", BigInteger, nullable=False),
+    Column("received_ms", BigInteger, nullable=False),
+    Column("topic", Text, nullable=False),
+    Column("payload", LargeBinary, nullable=False),
+)
+
 site_values = Table(
     "site_values",
     metadata,
@@ -185,7 +196,18 @@ stale_days = Table(
     Column("day", Integer, primary_key=True, autoincrement=False),
 )
 
-# Derived: the engine can work all of these out again from the record.
+# Retention: days whose results are final, and which are never stale.
+
+frozen_days = Table(
+    "frozen_days",
+    metadata,
+    _room_key(),
+    Column("day", Integer, primary_key=True, autoincrement=False),
+    Column("readings", BigInteger, nullable=False),  # how many its results stand for
+    Column("pruned", Boolean, nullable=False),
+)
+
+# Derived: but for frozen days, the engine can work all of these out again from the record.
 
 snapshots = Table(
     "snapshots",

@@ -65,8 +65,10 @@ def test_readings_refused_because_our_own_clock_was_behind_are_stored_once_it_is
     stored = intake.store([(OWN, as_bytes({"co2": 812, "time": NOW_S + ahead_s})) for ahead_s in (0, HOUR_S)])
     assert (stored.added, len(stored.set_aside)) == (0, 2)
     clock.now_s = NOW_S
-    intake.store([])
-    assert offsets_s(site) == [0]
+    restarted = Intake(site.database, site.settings, clock)
+    assert (restarted.store([]).added, offsets_s(site)) == (1, [0])
+    clock.now_s += 20
+    assert (restarted.store([]).added, offsets_s(site)) == (0, [0])  # the other really was ahead
 
 
 def test_with_our_own_clock_at_1970_only_dated_readings_are_stored(site):

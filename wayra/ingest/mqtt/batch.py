@@ -12,6 +12,7 @@ from wayra.core.times import MINUTE_S, Span
 from wayra.ingest.mqtt.delivery import Delivery
 from wayra.ingest.mqtt.payloads import printable
 from wayra.ingest.mqtt.undated import LONGEST_WAIT_S
+from wayra.storage.early_messages import EarlyMessage, drop_early, keep_early
 from wayra.storage.readings import load_series, store_readings
 from wayra.storage.rooms import add_event, events_within, find_room
 from wayra.storage.set_aside import PAYLOAD_BYTES_KEPT, SetAside, set_aside
@@ -32,12 +33,17 @@ class Stored:
 
 @dataclass
 class Batch:
-    """`redelivered` holds undated readings that came a second time, and so may be stored already."""
+    """`redelivered` holds undated readings that came a second time, and so may be stored already.
+
+    `early` messages are kept for a second chance, and `retried` are the ids of those that have had it.
+    """
 
     readings: list[Reading] = field(default_factory=list)
     redelivered: list[tuple[Reading, Delivery]] = field(default_factory=list)
     head_counts: list[tuple[RoomEvent, Delivery]] = field(default_factory=list)
     refused: list[SetAside] = field(default_factory=list)
+    early: list[EarlyMessage] = field(default_factory=list)
+    retried: list[int] = field(default_factory=list)
     zone_errors_s: dict[str, float] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -56,6 +62,8 @@ class Batch:
                 roomless.append(refusal(delivery, error.message))
         refused = [*self.refused, *dict.fromkeys(roomless)]
         set_aside(connection, refused)
+        drop_early(connection, self.retried)
+        keep_early(connection, self.early)
         if self.zone_errors_s:
             errors_s = (get_value(connection, ZONE_ERRORS) or {}) | self.zone_errors_s
             set_value(connection, ZONE_ERRORS, {name: error for name, error in errors_s.items() if error})

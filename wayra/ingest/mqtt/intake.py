@@ -43,7 +43,7 @@ _log = logging.getLogger(__name__)
 class Intake:
     def __init__(self, database: Database, settings: Settings, clock: Clock | None = None) -> None:
         self._clock = clock or Clock()
-        self._second_chance = SecondChance(self._clock)
+        self._second_chance = SecondChance(database, self._clock)
         self._database, self._zone = database, settings.site.zone
         self._routes = Routes([sensor for sensor in settings.sensors if sensor.driver == "mqtt"])
         with database.read() as connection:
@@ -62,7 +62,7 @@ class Intake:
 
     def read(self, deliveries: Iterable[Delivery], batch: Batch) -> None:
         """Adds what these messages hold to the batch."""
-        for delivery in chain(self._second_chance.take_due(), deliveries):
+        for delivery in chain(self._second_chance.take_due(batch), deliveries):
             try:
                 reasons = self._read_one(delivery, batch)
             except InputError as error:
@@ -74,7 +74,7 @@ class Intake:
             if reasons:
                 batch.refused += [refusal(delivery, reason) for reason in _one_of_each(reasons)]
                 if any(reason.key == CLOCK_AHEAD for reason in reasons):
-                    self._second_chance.keep(delivery)
+                    self._second_chance.keep(delivery, batch)
         for reading, delivery in self._spacing.space(self._undated):
             if delivery.repeated:
                 batch.redelivered.append((reading, delivery))

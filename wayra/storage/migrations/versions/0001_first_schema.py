@@ -56,6 +56,16 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id"),
     )
     op.create_table(
+        "early_messages",
+        sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
+        sa.Column("boot_id", sa.Text(), nullable=False),
+        sa.Column("boot_ms", sa.BigInteger(), nullable=False),
+        sa.Column("received_ms", sa.BigInteger(), nullable=False),
+        sa.Column("topic", sa.Text(), nullable=False),
+        sa.Column("payload", sa.LargeBinary(), nullable=False),
+        sa.PrimaryKeyConstraint("id"),
+    )
+    op.create_table(
         "site_values",
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("value", sa.Text(), nullable=False),
@@ -195,6 +205,15 @@ def upgrade() -> None:
         sa.Column("snapshot", sa.Text(), nullable=True),
         sa.ForeignKeyConstraint(["room_key"], ["rooms.key"]),
         sa.PrimaryKeyConstraint("room_key"),
+    )
+    op.create_table(
+        "frozen_days",
+        sa.Column("room_key", sa.Integer(), nullable=False),
+        sa.Column("day", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("readings", sa.BigInteger(), nullable=False),
+        sa.Column("pruned", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(["room_key"], ["rooms.key"]),
+        sa.PrimaryKeyConstraint("room_key", "day"),
     )
     op.create_table(
         "stale_days",
