@@ -13,6 +13,7 @@ from wayra.core.messages import Message
 from wayra.ingest.cases import CaseFile, Counts, ReadOptions, read_cases
 from wayra.ingest.logs import DateOrder
 from wayra.ingest.tables import load_file
+from wayra.models.epidemic.rt import RtEstimate
 
 Region = Annotated[str | None, typer.Option(metavar="NAME", help="One region, or “total” to sum them all.")]
 Until = Annotated[str | None, typer.Option(metavar="DATE", help="Leave out the days after this one.")]
@@ -27,6 +28,10 @@ def open_cases(path: Path, options: ReadOptions) -> CaseFile:
     for note in cases.notes:
         warn(note)
     return cases
+
+
+def estimate_json(e: RtEstimate) -> dict[str, object]:
+    return {"date": str(e.date), "rt": e.rt, "low": e.low, "high": e.high, "provisional": e.provisional}
 
 
 def parse_until(text: str | None) -> date | None:

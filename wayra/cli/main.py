@@ -33,7 +33,10 @@ def build_app(wanted: str = "") -> typer.Typer:
     modules = {m.name.strip("_").replace("_", "-"): m.name for m in pkgutil.iter_modules(commands.__path__)}
     for name in [wanted] if wanted in modules else modules:
         module = import_module(f"{commands.__name__}.{modules[name]}")
-        app.command(name, rich_help_panel=module.PANEL)(module.command)
+        if isinstance(module.command, typer.Typer):
+            app.add_typer(module.command, name=name, rich_help_panel=module.PANEL)
+        else:
+            app.command(name, rich_help_panel=module.PANEL)(module.command)
     return app
 
 

@@ -10,6 +10,10 @@ from wayra.core.messages import Message
 from wayra.core.series import Floats
 
 WEEK_DAYS = 7
+# The region that sums all the others, and the name of a series that has none.
+TOTAL = "total"
+# How many of a file's largest regions inform the search for σ: more would add time and little evidence.
+PEER_REGIONS = 12
 
 
 class Measure(StrEnum):
@@ -77,6 +81,11 @@ class CaseSeries:
 
     def date_of(self, day: int) -> date:
         return self.start + timedelta(days=int(day))
+
+    @property
+    def last_day(self) -> date:
+        """Of the source, whether or not its count can be trusted."""
+        return self.date_of(len(self) - 1)
 
     @property
     def known_days(self) -> int:

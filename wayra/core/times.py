@@ -1,7 +1,7 @@
 """Instants are seconds since 1970 in UTC (`*_s`), kept to the millisecond; these are their conversions."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime, tzinfo
+from datetime import UTC, date, datetime, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from wayra.core.errors import InputError
@@ -56,6 +56,10 @@ def parse_time(text: str, zone: tzinfo = UTC) -> float:
         return moment.replace(tzinfo=moment.tzinfo or zone).timestamp()
     except (ValueError, OverflowError):
         raise InputError(Message("core.bad_time", text=text[:60])) from None
+
+
+def local_date(time_s: float, zone: tzinfo) -> date:
+    return datetime.fromtimestamp(time_s, zone).date()
 
 
 def find_zone(name: str) -> ZoneInfo:

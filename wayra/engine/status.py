@@ -14,8 +14,10 @@ from wayra.core.records import RoomRecord, SensorRecord
 from wayra.core.room import Room
 from wayra.core.thresholds import Limits
 from wayra.core.times import MINUTE_S
+from wayra.core.wording import name_of
 from wayra.engine.action import action_for, action_when_unknown
 from wayra.engine.caveats import room_caveats
+from wayra.engine.community import Link, Overall, load_link
 from wayra.engine.context import Site
 from wayra.engine.freshness import is_fresh
 from wayra.storage.alerts import open_alerts
@@ -34,7 +36,8 @@ _BEHIND_S = 20 * MINUTE_S
 class RoomStatus:
     """Unless `fresh`, the snapshot is the last one known and must be shown as old.
 
-    `action` is the one thing to do now. `caveats` say what was assumed or may be wrong.
+    `action` is the one thing to do now. `caveats` say what was assumed or may be wrong. `overall` is the
+    risk of the snapshot's stay given cases in the community, if those are known.
     """
 
     record: RoomRecord
@@ -46,6 +49,7 @@ class RoomStatus:
     faults: tuple[Fault, ...]
     action: Message
     caveats: tuple[Message, ...]
+    overall: Overall | None = None
 
     @property
     def room(self) -> Room:
@@ -63,10 +67,16 @@ def site_status(connection: Connection, site: Site, now_s: float) -> list[RoomSt
         sensors[sensor.sensor.room].append(sensor)
     for alert in open_alerts(connection):
         alerts[alert.room_id].append(alert)
-    snapshots = load_snapshots(connection)
+    snapshots, link = load_snapshots(connection), load_link(connection, site.zone, now_s)
     return [
         _judge(
-            record, sensors[record.room.id], snapshots.get(record.key), alerts[record.room.id], site, now_s
+            record,
+            sensors[record.room.id],
+            snapshots.get(record.key),
+            alerts[record.room.id],
+            site,
+            link,
+            now_s,
         )
         for record in list_rooms(connection)
     ]
@@ -76,7 +86,7 @@ def room_status(connection: Connection, site: Site, room_id: str, now_s: float) 
     record = find_room(connection, room_id)
     snapshot = load_snapshots(connection, [record.key]).get(record.key)
     sensors, alerts = list_sensors(connection, record.key), open_alerts(connection, record.key)
-    return _judge(record, sensors, snapshot, alerts, site, now_s)
+    return _judge(record, sensors, snapshot, alerts, site, load_link(connection, site.zone, now_s), now_s)
 
 
 def _judge(
@@ -85,6 +95,7 @@ def _judge(
     snapshot: Snapshot | None,
     alerts: Sequence[Alert],
     site: Site,
+    link: Link | None,
     now_s: float,
 ) -> RoomStatus:
     limits = record.room.limits
@@ -100,6 +111,10 @@ def _judge(
     )
     level = Level.UNKNOWN if blind and level is Level.GOOD else level
     known = snapshot is not None and level is not Level.UNKNOWN
+    caveats = list(room_caveats(record.room, [s.sensor for s in sensors], snapshot, site))
+    exposure = snapshot.exposure if snapshot else None
+    if link and exposure and not link.covers(exposure):
+        caveats.append(Message("context.other_disease", disease=name_of(link.assumptions.disease)))
     return RoomStatus(
         record=record,
         sensors=tuple(sensors),
@@ -111,7 +126,8 @@ def _judge(
         action=action_for(record.room, snapshot, level)
         if snapshot and known
         else action_when_unknown(sensors, snapshot, now_s, faulty=blind),
-        caveats=tuple(room_caveats(record.room, [s.sensor for s in sensors], snapshot, site)),
+        caveats=tuple(caveats),
+        overall=link.overall(exposure) if link and exposure else None,
     )
 
 

@@ -3,7 +3,9 @@
 from wayra.core.assessment import Exposure, Outlook
 from wayra.core.findings import Estimate, Ventilation
 from wayra.core.times import format_time
+from wayra.engine.community import Overall
 from wayra.engine.status import RoomStatus
+from wayra.models.epidemic.prevalence import NoPrevalence, Prevalence
 
 Json = dict[str, object]
 
@@ -17,6 +19,7 @@ def room_json(status: RoomStatus) -> Json:
         "time": snapshot and format_time(snapshot.time_s),
         "ach": snapshot and snapshot.ventilation and ventilation_json(snapshot.ventilation),
         "risk": snapshot and snapshot.exposure and exposure_json(snapshot.exposure),
+        "overall": status.overall and _overall_json(status.overall),
         "outlook": _outlook_json(snapshot.outlook)
         if snapshot and snapshot.outlook and status.fresh
         else None,
@@ -56,9 +59,28 @@ def exposure_json(exposure: Exposure) -> Json:
     }
 
 
+def prevalence_json(prevalence: Prevalence | NoPrevalence) -> Json | None:
+    if isinstance(prevalence, NoPrevalence):
+        return None
+    return estimate_json(prevalence.share) | {
+        "date": str(prevalence.as_of),
+        "source": "staff" if prevalence.typed else "cases",
+        "simulated": prevalence.simulated,
+    }
+
+
 def figure(value: float) -> float:
     """Six significant digits, which is far more than is known."""
     return float(f"{value:.6g}")
+
+
+def _overall_json(overall: Overall) -> Json:
+    return estimate_json(overall.probability, "probability") | {
+        "prevalence": figure(overall.prevalence.share.value),
+        "infector_present": figure(overall.infector_present.value),
+        "infector_present_low": figure(overall.infector_present.low),
+        "infector_present_high": figure(overall.infector_present.high),
+    }
 
 
 def _outlook_json(outlook: Outlook) -> Json:

@@ -8,17 +8,26 @@ from typing import Annotated
 
 import typer
 
-from wayra.cli.case_files import Column, CountKind, Order, Population, Region, Until, open_cases, parse_until
+from wayra.cli.case_files import (
+    Column,
+    CountKind,
+    Order,
+    Population,
+    Region,
+    Until,
+    estimate_json,
+    open_cases,
+    parse_until,
+)
 from wayra.cli.options import EPIDEMICS, AsJson
 from wayra.cli.output import print_json, print_table, warn
-from wayra.core.cases import CaseSeries
+from wayra.core.cases import PEER_REGIONS, CaseSeries
 from wayra.core.errors import InputError
 from wayra.core.messages import Message
 from wayra.ingest.cases import ReadOptions
 from wayra.models.epidemic.integrator import Course
 from wayra.models.epidemic.prevalence import NoPrevalence, Prevalence, estimate_prevalence
 from wayra.models.epidemic.rt import (
-    SIGMA_REGIONS,
     Noise,
     RtEstimate,
     RtMethod,
@@ -66,7 +75,7 @@ def command(
         _side_by_side(regions, estimate_rt(regions, options), cases.notes, as_json=as_json)
         return
     series = cases.series(region, until=last_day)
-    [result] = estimate_rt([series], options, peers=cases.all_series(until=last_day, most=SIGMA_REGIONS))
+    [result] = estimate_rt([series], options, peers=cases.all_series(until=last_day, most=PEER_REGIONS))
     fan = _fan(series, result, population) if project else {}
     today = datetime.now().astimezone().date()
     prevalence = estimate_prevalence(series, today=last_day or today, population=population)
@@ -91,16 +100,12 @@ def _as_json(series: CaseSeries, result: RtSeries, notes: Sequence[Message]) -> 
     return {
         "region": series.region,
         "cases_total": series.cases_total,
-        "estimates": [_estimate_json(estimate) for estimate in result.estimates],
-        "latest": result.latest and _estimate_json(result.latest) | {"trend": result.latest.trend},
+        "estimates": [estimate_json(estimate) for estimate in result.estimates],
+        "latest": result.latest and estimate_json(result.latest) | {"trend": result.latest.trend},
         "doubling_days": result.doubling_days,
         "sigma": result.sigma,
         "warnings": [str(warning) for warning in warnings + ([] if result.latest else [result.summary])],
     }
-
-
-def _estimate_json(e: RtEstimate) -> dict[str, object]:
-    return {"date": str(e.date), "rt": e.rt, "low": e.low, "high": e.high, "provisional": e.provisional}
 
 
 def _outlook_json(prevalence: Prevalence | NoPrevalence, fan: Mapping[str, Course]) -> dict[str, object]:
@@ -116,9 +121,7 @@ def _print_region(
     series: CaseSeries, result: RtSeries, prevalence: Prevalence | NoPrevalence, fan: Mapping[str, Course]
 ) -> None:
     print(result.summary, prevalence.summary, sep="\n")
-    print(
-        Message("epidemic.cases_total", cases=series.cases_total, date=str(series.date_of(len(series) - 1)))
-    )
+    print(Message("epidemic.cases_total", cases=series.cases_total, date=str(series.last_day)))
     if result.estimates:
         print()
         headings = [Message("epidemic.date"), Message("epidemic.rt"), Message("epidemic.interval")]

@@ -6,10 +6,12 @@ from wayra.cli.options import DEFAULT_CONFIG, SITE, AsJson, Config
 from wayra.cli.output import print_json, print_table, warn
 from wayra.core.messages import Message
 from wayra.core.settings import load_settings
+from wayra.core.times import local_date
 from wayra.core.wording import duration, name_of, odds
+from wayra.engine.community import NO_CASES, site_prevalence
 from wayra.engine.context import Site
 from wayra.engine.status import WORST_FIRST, RoomStatus, site_status
-from wayra.engine.status_json import room_json
+from wayra.engine.status_json import prevalence_json, room_json
 from wayra.storage.declared import open_site
 from wayra.storage.sensors import list_sensors
 
@@ -25,9 +27,16 @@ def command(config: Config = DEFAULT_CONFIG, as_json: AsJson = False) -> None:
     with open_site(settings).read() as connection:
         now_s = time.time()
         rooms = site_status(connection, Site.of(settings.site), now_s)
+        prevalence = site_prevalence(connection, local_date(now_s, settings.site.zone))
         unassigned = [record.sensor.id for record in list_sensors(connection) if record.sensor.room is None]
     if as_json:
-        print_json({"rooms": [room_json(room) for room in rooms], "unassigned_sensors": unassigned})
+        print_json(
+            {
+                "rooms": [room_json(room) for room in rooms],
+                "unassigned_sensors": unassigned,
+                "prevalence": prevalence_json(prevalence),
+            }
+        )
         return
     if rooms:
         rooms.sort(key=lambda room: WORST_FIRST.index(room.level))
@@ -37,7 +46,12 @@ def command(config: Config = DEFAULT_CONFIG, as_json: AsJson = False) -> None:
         print(Message("commands.status_legend"))
     else:
         print(Message("commands.no_rooms"))
+    if prevalence != NO_CASES:
+        print(prevalence.summary)
     for room in rooms:
+        if overall := room.overall:
+            risk, present = odds(overall.probability.value), odds(overall.infector_present.value)
+            print(Message("context.room_overall", room=room.room.label, risk=risk, present=present))
         for alert in room.alerts:
             print(
                 Message(

@@ -10,7 +10,7 @@ from pathlib import PurePath
 
 import numpy as np
 
-from wayra.core.cases import CaseSeries, Correction, CorrectionKind, Measure
+from wayra.core.cases import TOTAL, CaseSeries, Correction, CorrectionKind, Measure
 from wayra.core.errors import InputError
 from wayra.core.messages import Message
 from wayra.core.series import Floats
@@ -22,8 +22,6 @@ from wayra.ingest.cases.options import Counts, ReadOptions
 from wayra.ingest.cases.repair import Repaired, repair
 from wayra.ingest.cases.summing import add_up, find_sum
 from wayra.ingest.tables import Table, read_tables
-
-TOTAL = "total"
 
 
 def read_cases(data: bytes, name: str, options: ReadOptions | None = None) -> "CaseFile":

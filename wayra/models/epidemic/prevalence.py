@@ -9,6 +9,7 @@ import numpy as np
 from wayra.core.cases import WEEK_DAYS, CaseSeries, Measure
 from wayra.core.findings import Estimate
 from wayra.core.messages import Message
+from wayra.core.site_cases import HIGHEST_PREVALENCE, Assumptions, TypedPrevalence
 
 # Birbuet and López (2020) take 7.5 days; the range is our own.
 INFECTIOUS_DAYS = Estimate(7.5, 5.0, 11.0)
@@ -20,17 +21,16 @@ OLDEST_DAYS = 14
 _DRIFT_PER_DAY = log(2) / 14
 # Fewer in a week say more about how little is tested than about how many are ill.
 _FEWEST_CASES = 5
-# No survey has found half of a population infectious at once: the population must be wrong.
-_HIGHEST_SHARE = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
 class Prevalence:
-    """The share of people who are infectious, from the week that ends on `as_of`."""
+    """The share of people who are infectious, from the week that ends on `as_of` or `typed` on that day."""
 
     share: Estimate
     as_of: date
     simulated: bool = False
+    typed: bool = False
 
     @property
     def valid_until(self) -> date:
@@ -39,7 +39,10 @@ class Prevalence:
     @property
     def summary(self) -> Message:
         one_in, fewest, most = (_one_in(s) for s in (self.share.value, self.share.low, self.share.high))
-        return Message("epidemic.prevalence", one_in=one_in, fewest=fewest, most=most, date=str(self.as_of))
+        if self.typed:
+            return Message("epidemic.prevalence_typed", one_in=one_in, until=str(self.valid_until))
+        told = Message("epidemic.prevalence", one_in=one_in, fewest=fewest, most=most, date=str(self.as_of))
+        return Message("epidemic.simulated", text=told) if self.simulated else told
 
 
 @dataclass(frozen=True)
@@ -62,19 +65,18 @@ def estimate_prevalence(
     if series.measure is not Measure.CASES:
         return NoPrevalence(Message("epidemic.prevalence_not_cases"))
     known = np.flatnonzero(np.isfinite(series.new_cases[: max((today - series.start).days + 1, 0)]))
+    as_of = series.date_of(known[-1]) if len(known) else today
+    if (age_days := (today - as_of).days) > OLDEST_DAYS:
+        return NoPrevalence(Message("epidemic.prevalence_old", date=str(as_of), days=age_days))
     if len(known) < WEEK_DAYS or known[-1] - known[-WEEK_DAYS] >= WEEK_DAYS:
         return NoPrevalence(Message("epidemic.prevalence_no_week"))
-    as_of = series.date_of(known[-1])
-    age_days = (today - as_of).days
-    if age_days > OLDEST_DAYS:
-        return NoPrevalence(Message("epidemic.prevalence_old", date=str(as_of), days=age_days))
     if population is None or not 0 < population < inf:
         return NoPrevalence(Message("epidemic.prevalence_no_population"))
     cases = float(series.new_cases[known[-WEEK_DAYS:]].sum())
     if cases < _FEWEST_CASES:
         return NoPrevalence(Message("epidemic.prevalence_few_cases", date=str(as_of)))
     share = cases / WEEK_DAYS * infectious_days.value * under_reporting.value / population
-    if share > _HIGHEST_SHARE:
+    if share > HIGHEST_PREVALENCE:
         return NoPrevalence(Message("epidemic.prevalence_impossible", cases=cases, population=population))
     # The errors are independent factors, so their logarithms add in quadrature.
     either_way = hypot(1.96 / sqrt(cases), _DRIFT_PER_DAY * (age_days + WEEK_DAYS / 2))
@@ -82,6 +84,28 @@ def estimate_prevalence(
     up = hypot(either_way, *(log(f.high / f.value) for f in (infectious_days, under_reporting)))
     bounded = Estimate(share, share * exp(-down), min(share * exp(up), 1.0))
     return Prevalence(share=bounded, as_of=as_of, simulated=series.simulated)
+
+
+def typed_prevalence(typed: TypedPrevalence, *, today: date) -> Prevalence | NoPrevalence:
+    """It has no range, and grows old as counts do."""
+    if abs((today - typed.typed_on).days) > OLDEST_DAYS:
+        return NoPrevalence(Message("epidemic.prevalence_typed_old", date=str(typed.typed_on)))
+    return Prevalence(share=Estimate(typed.share, typed.share, typed.share), as_of=typed.typed_on, typed=True)
+
+
+def is_old(series: CaseSeries, today: date) -> bool:
+    return (today - (series.as_of or series.last_day)).days > OLDEST_DAYS
+
+
+def factors_of(assumptions: Assumptions) -> tuple[Estimate, Estimate]:
+    """Infectious days and under-reporting. A site's own figure keeps the usual relative range."""
+
+    def moved(usual: Estimate, value: float | None) -> Estimate:
+        factor = (value or usual.value) / usual.value
+        return Estimate(value or usual.value, max(usual.low * factor, 1.0), usual.high * factor)
+
+    days, ratio = assumptions.infectious_days, assumptions.under_reporting
+    return moved(INFECTIOUS_DAYS, days), moved(UNDER_REPORTING, ratio)
 
 
 def _one_in(share: float) -> float:

@@ -9,7 +9,7 @@ from math import log
 import numpy as np
 from pydantic import Field
 
-from wayra.core.cases import WEEK_DAYS, CaseSeries
+from wayra.core.cases import PEER_REGIONS, WEEK_DAYS, CaseSeries
 from wayra.core.messages import Message
 from wayra.core.schema import Schema
 from wayra.models.epidemic import bettencourt, cori
@@ -23,8 +23,6 @@ _LEAST_INFECTIVITY = 3.0
 _WIDEST_INTERVAL = 2.0
 # A series that opens with this many cases a day began in mid-epidemic: their infectors are not in it.
 _UNDER_WAY_CASES = 5
-# The search for σ looks at this many regions, the largest: more would add time and little evidence.
-SIGMA_REGIONS = 12
 
 
 class RtMethod(StrEnum):
@@ -131,7 +129,7 @@ def _result(series: CaseSeries, found: list[RtEstimate], options: RtOptions, sig
 
 
 def _shared_sigma(regions: Sequence[CaseSeries], options: RtOptions) -> float:
-    largest = sorted((s for s in regions if s.known_days), key=lambda s: -s.cases_total)[:SIGMA_REGIONS]
+    largest = sorted((s for s in regions if s.known_days), key=lambda s: -s.cases_total)[:PEER_REGIONS]
     steps = [weekly_steps(series, poisson=options.noise is Noise.POISSON) for series in largest]
     return bettencourt.best_sigma(steps, serial_days=options.si_mean)
 
