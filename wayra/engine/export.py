@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 
 from wayra.core.reading import Reading
 from wayra.core.times import DAY_S, Span, format_time
-from wayra.storage.assessments import load_timeline
+from wayra.storage.assessments import load_hourly, load_timeline
 from wayra.storage.readings import room_extent, room_series
 
 _PIECE_S = 7 * DAY_S
@@ -33,6 +33,14 @@ def assessments_csv(connection: Connection, room_key: int, span: Span) -> Iterat
     for piece in _pieces(connection, room_key, span):
         rows = load_timeline(connection, room_key, piece).table.tolist()
         yield "".join(f"{format_time(time_s)},{_cells(values)}\n" for time_s, *values in rows)
+
+
+def hourly_csv(connection: Connection, room_key: int, span: Span) -> Iterator[str]:
+    """One row for each hour that has or had a reading: retention keeps these."""
+    minutes = "minutes_measured,minutes_occupied,minutes_warning,minutes_high"
+    yield f"time,co2_mean,co2_min,co2_max,{minutes},risk_max\n"
+    for time_s, *values in load_hourly(connection, room_key, span).table.tolist():
+        yield f"{format_time(time_s)},{_cells(values)}\n"
 
 
 def _pieces(connection: Connection, room_key: int, span: Span) -> Iterator[Span]:

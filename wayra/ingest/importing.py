@@ -12,9 +12,10 @@ from wayra.core.messages import Message
 from wayra.core.records import Origin
 from wayra.core.room import Sensor
 from wayra.core.series import Series
-from wayra.core.times import CLOCK_SLACK_S, HOUR_S, MINUTE_S, Span, format_time
+from wayra.core.times import ALWAYS, CLOCK_SLACK_S, DAY_S, HOUR_S, MINUTE_S, Span, format_time
 from wayra.storage.database import Database
 from wayra.storage.readings import load_series, store_series
+from wayra.storage.retention import frozen_days
 from wayra.storage.rooms import find_room
 from wayra.storage.sensors import list_sensors, save_sensor
 
@@ -49,6 +50,7 @@ def prepare(database: Database, series: Series, destination: Destination, now_s:
     past = _without_future(series, now_s)
     with database.read() as connection:
         room_key = find_room(connection, destination.room_id).key
+        frozen = frozen_days(connection, room_key, ALWAYS)
         sensor_id, apart = destination.sensor_id, False
         if sensor_id is None:
             sensor_id, apart = _choose_sensor(connection, destination.room_id, past)
@@ -57,6 +59,8 @@ def prepare(database: Database, series: Series, destination: Destination, now_s:
     future = len(series) - len(past)
     warnings = [Message("importing.kept_apart", sensor=sensor_id)] * apart
     warnings += [Message("importing.future_left_out", count=future)] * (future > 0)
+    if too_late := int(np.isin(past.time_s // DAY_S, frozen).sum()):
+        warnings.append(Message("upkeep.frozen_readings", count=too_late))
     return Prepared(
         room_key=room_key, sensor_id=sensor_id, series=past, future=future, warnings=tuple(warnings)
     )

@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
-from sqlalchemy import Connection, bindparam, delete, select
+from sqlalchemy import Connection, bindparam, delete, func, select, text
 
 from wayra.core.times import Span
 from wayra.storage import tables as t
-from wayra.storage.sql import insert_new, to_ms
+from wayra.storage.sql import to_ms
 
 _COLUMNS = ("room_key", "first_ms", "last_ms")
 _NOTE_READINGS = t.changes.insert().from_select(
@@ -20,6 +20,11 @@ _NOTE_READINGS = t.changes.insert().from_select(
         t.placements.c.until_ms > bindparam("first_ms"),
     ),
 )
+_MARK_STALE = text(
+    "INSERT INTO stale_days SELECT :room, :day WHERE NOT EXISTS "
+    "(SELECT 1 FROM frozen_days WHERE room_key = :room AND day = :day) ON CONFLICT DO NOTHING"
+)
+_MOST_WAITING = 50_000
 
 
 @dataclass(frozen=True)
@@ -56,8 +61,24 @@ def drop_changes(connection: Connection, changes: Collection[Change]) -> None:
         connection.execute(statement, [{"done": change.id} for change in changes])
 
 
+def merge_changes(connection: Connection) -> None:
+    """Bounds the queue while no engine works it off, by leaving one stretch for each room."""
+    if connection.execute(select(func.count()).select_from(t.changes)).scalar_one() <= _MOST_WAITING:
+        return
+    waiting = waiting_changes(connection)
+    merged: dict[int, Span] = {}
+    for change in waiting:
+        new, so_far = change.span, merged.get(change.room_key, change.span)
+        merged[change.room_key] = Span(min(new.start_s, so_far.start_s), max(new.end_s, so_far.end_s))
+    drop_changes(connection, waiting)
+    for room_key, span in merged.items():
+        note_change(connection, room_key, span)
+
+
 def mark_stale(connection: Connection, room_key: int, days: Iterable[int]) -> None:
-    insert_new(connection, t.stale_days, [(room_key, day) for day in days])
+    """Passes over frozen days, some of whose readings may be gone."""
+    if rows := [{"room": room_key, "day": day} for day in days]:
+        connection.execute(_MARK_STALE, rows)
 
 
 def mark_fresh(connection: Connection, room_key: int, through_day: int) -> None:

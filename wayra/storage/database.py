@@ -1,5 +1,6 @@
 """Opening a site's database, and its transactions."""
 
+import logging
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -13,9 +14,21 @@ from wayra.core.errors import SettingsError, UnavailableError
 from wayra.core.messages import Message
 from wayra.core.settings import Settings
 from wayra.storage import migrations
+from wayra.storage.backup_file import write_backup
+
+log = logging.getLogger(__name__)
 
 SQLITE_FILE = "wayra.db"
 LOCK_WAIT_S = 15
+_WRITERS_LOCK = 0x57415952
+
+
+class DamagedError(UnavailableError):
+    """Waiting will not mend it, but a running part holds on to its readings all the same."""
+
+
+class MissingError(UnavailableError):
+    """The site has never been started."""
 
 
 class Database:
@@ -24,13 +37,17 @@ class Database:
     A database that is locked, full or out of reach raises `UnavailableError`, with nothing written.
     """
 
-    def __init__(self, url: URL) -> None:
-        self.url = url
+    def __init__(self, place: Path | str | URL, *, read_only: bool = False) -> None:
+        """`place` is an SQLite file or a URL. Nothing is opened yet."""
+        self.url = url = _url(place)
         self.is_sqlite = url.get_backend_name() == "sqlite"
+        self.file = Path(str(url.database)) if self.is_sqlite else None
+        self.name = str(self.file or f"{url.host}/{url.database}")  # without the password
         try:
             if self.is_sqlite:
                 self.engine = create_engine(url, connect_args={"timeout": LOCK_WAIT_S})
-                event.listen(self.engine, "connect", _prepare_sqlite)
+                if not read_only:
+                    event.listen(self.engine, "connect", _prepare_sqlite)
             else:
                 self.engine = create_engine(url, connect_args={"connect_timeout": 10}, pool_pre_ping=True)
         except ImportError:
@@ -38,23 +55,38 @@ class Database:
 
     @classmethod
     def open(cls, settings: Settings) -> Self:
-        """The site's database, created or migrated as needed."""
-        if settings.storage.url is None:
-            return cls.at(settings.site.data_dir / SQLITE_FILE)
-        return cls.at(settings.storage.url.get_secret_value())
+        """The site's database, created as needed, or backed up and migrated."""
+        return cls.at(database_place(settings), backups_folder(settings))
 
     @classmethod
-    def at(cls, place: Path | str) -> Self:
+    def at(cls, place: Path | str | URL, backups: Path | None = None) -> Self:
         """The database in this SQLite file or at this URL, created or migrated as needed."""
-        if isinstance(place, Path):
-            place.parent.mkdir(parents=True, exist_ok=True)
-        database = cls(URL.create("sqlite", database=str(place)) if isinstance(place, Path) else _url(place))
+        database = cls(place)
+        if database.file:
+            database.file.parent.mkdir(parents=True, exist_ok=True)
+            with suppress(FileExistsError):
+                database.file.touch(mode=0o600, exist_ok=False)  # it will hold secrets
         with database.read() as connection:
             current = migrations.is_current(connection)
         if not current:
-            with database.write() as connection:
-                migrations.upgrade(connection)
+            database._migrate(backups)
         return database
+
+    @classmethod
+    @contextmanager
+    def existing(cls, place: Path | str | URL) -> Iterator[Self]:
+        """For looking only: it is neither created nor migrated, so it may be in any release's format."""
+        database = cls(place, read_only=True)
+        try:
+            if (database.file and not database.file.exists()) or database.revision() is None:
+                raise MissingError(Message("upkeep.no_database", place=database.name))
+            yield database
+        finally:
+            database.close()
+
+    def revision(self) -> str | None:
+        with self.read() as connection:
+            return migrations.stored_revision(connection)
 
     @contextmanager
     def read(self) -> Iterator[Connection]:
@@ -64,34 +96,61 @@ class Database:
             yield connection
 
     @contextmanager
-    def write(self) -> Iterator[Connection]:
-        """Commits, durably, on leaving the block."""
+    def write(self, *, alone: bool = False) -> Iterator[Connection]:
+        """Commits, durably, on leaving the block. `alone` keeps all other writers waiting, as SQLite does."""
+        lock = f"SELECT pg_advisory_xact_lock{'' if alone else '_shared'}({_WRITERS_LOCK})"
         # SQLite waits for a lock only if it is asked for at the start.
-        with self._transaction("BEGIN IMMEDIATE" if self.is_sqlite else None) as connection:
+        with self._transaction("BEGIN IMMEDIATE" if self.is_sqlite else lock) as connection:
             yield connection
 
     def close(self) -> None:
         self.engine.dispose()
 
+    def _migrate(self, backups: Path | None) -> None:
+        with self.write(alone=True) as connection:
+            if migrations.is_current(connection):  # several parts may start at once
+                return
+            if backups and (revision := migrations.stored_revision(connection)):
+                # One name for each format, so that an update that keeps failing cannot fill the disk.
+                path = backups / f"before-update-{revision}.db"
+                try:
+                    write_backup(self.engine, path)
+                except UnavailableError as error:
+                    problem = Message("upkeep.update_needs_backup", problem=error.message)
+                    raise UnavailableError(problem) from error
+                log.warning("%s", Message("upkeep.updating", path=str(path)))
+            migrations.upgrade(connection)
+
     @contextmanager
-    def _transaction(self, begin: str | None) -> Iterator[Connection]:
+    def _transaction(self, begin: str) -> Iterator[Connection]:
         try:
             with self.engine.begin() as connection:
-                if begin:
-                    connection.exec_driver_sql(begin)
+                connection.exec_driver_sql(begin)
                 yield connection
         except DatabaseError as error:
+            cause = str(error.orig).strip().partition("\n")[0]
             # SQLite reports a damaged file as a bare DatabaseError; its other subclasses are our own bugs.
+            if type(error) is DatabaseError and self.is_sqlite:
+                raise DamagedError(Message("upkeep.damaged", place=self.name, cause=cause)) from error
             if not isinstance(error, OperationalError) and type(error) is not DatabaseError:
                 raise
-            place = self.url.database if self.is_sqlite else f"{self.url.host}/{self.url.database}"
-            cause = str(error.orig).strip().partition("\n")[0]
-            raise UnavailableError(Message("storage.unavailable", place=str(place), cause=cause)) from error
+            raise UnavailableError(Message("storage.unavailable", place=self.name, cause=cause)) from error
 
 
-def _url(text: str) -> URL:
+def database_place(settings: Settings) -> Path | str:
+    url = settings.storage.url
+    return settings.site.data_dir / SQLITE_FILE if url is None else url.get_secret_value()
+
+
+def backups_folder(settings: Settings) -> Path:
+    return settings.site.data_dir / "backups"
+
+
+def _url(place: Path | str | URL) -> URL:
+    if isinstance(place, Path):
+        return URL.create("sqlite", database=str(place))
     try:
-        url = make_url(text)
+        url = make_url(place)
     except (ArgumentError, ValueError):
         raise SettingsError(Message("storage.bad_url")) from None
     if url.get_backend_name() in ("postgresql", "postgres"):

@@ -16,7 +16,7 @@ from wayra.storage.rooms import list_rooms, save_room
 from wayra.storage.sensors import list_sensors, save_sensor
 from wayra.storage.site_values import get_value, set_value
 
-_SITE_AIR = "site_air"
+SITE_AIR = "site_air"
 
 
 def open_site(settings: Settings) -> Database:
@@ -46,10 +46,15 @@ def apply_settings(connection: Connection, settings: Settings, now_s: float) -> 
                 Message("storage.sensor_room", id=declared.id, problem=error.message)
             ) from None
     # A site does not move, so a new pressure or zone corrects a mistake and applies to the past too.
-    if get_value(connection, _SITE_AIR) != _site_air(settings):
-        set_value(connection, _SITE_AIR, _site_air(settings))
+    if not place_is_applied(connection, settings):
+        set_value(connection, SITE_AIR, _site_air(settings))
         for record in list_rooms(connection):
             note_change(connection, record.key, ALWAYS)
+
+
+def place_is_applied(connection: Connection, settings: Settings) -> bool:
+    """Whether a part has started with this zone and pressure."""
+    return bool(get_value(connection, SITE_AIR) == _site_air(settings))
 
 
 def _site_air(settings: Settings) -> list[object]:
@@ -62,5 +67,5 @@ def _is_applied(connection: Connection, settings: Settings) -> bool:
     return (
         rooms == set(settings.rooms)
         and sensors == {declared.sensor for declared in settings.sensors}
-        and get_value(connection, _SITE_AIR) == _site_air(settings)
+        and place_is_applied(connection, settings)
     )

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
-from sqlalchemy import ColumnElement, Connection, bindparam, func, select, union, update
+from sqlalchemy import ColumnElement, Connection, bindparam, delete, func, select, union, update
 
 from wayra.core.alerts import Alert
 from wayra.storage import tables as t
@@ -92,6 +92,14 @@ def set_state(connection: Connection, entries: Collection[Entry], state: State, 
         connection.execute(
             statement.values(state=state, changed_ms=to_ms(now_s)), [_key(entry) for entry in entries]
         )
+
+
+def forget_ended(connection: Connection, before_s: float) -> None:
+    """The stories of alerts that ended before then, except those with something still to tell."""
+    ended = select(t.alerts.c.id).where(t.alerts.c.until_ms < to_ms(before_s))
+    owed = select(t.outbox.c.alert_id).where(t.outbox.c.awaits_end | t.outbox.c.state.in_(UNSETTLED))
+    forgotten = t.outbox.c.alert_id.in_(ended) & t.outbox.c.alert_id.not_in(owed.correlate(None))
+    connection.execute(delete(t.outbox).where(forgotten))
 
 
 def _key(entry: Entry) -> dict[str, object]:

@@ -12,7 +12,9 @@ from wayra.ingest.mqtt.batch import Batch
 from wayra.ingest.mqtt.delivery import Delivery
 from wayra.ingest.mqtt.intake import Intake
 from wayra.ingest.mqtt.session import Session
+from wayra.storage.changes import merge_changes
 from wayra.storage.database import Database
+from wayra.storage.early_messages import MOST_BYTES
 from wayra.storage.heartbeats import BEAT_EVERY_S, beat
 from wayra.storage.set_aside import SetAside
 
@@ -41,7 +43,11 @@ class Recorder:
 
     @property
     def is_full(self) -> bool:
-        return len(self._batch) >= MOST_HELD or len(self._batch.refused) >= _MOST_REFUSALS_HELD
+        return (
+            len(self._batch) >= MOST_HELD
+            or len(self._batch.refused) >= _MOST_REFUSALS_HELD
+            or sum(len(message.payload) for message in self._batch.early) >= MOST_BYTES
+        )
 
     def add(self, deliveries: Sequence[Delivery]) -> None:
         self._intake.read(deliveries, self._batch)
@@ -73,6 +79,7 @@ class Recorder:
                     session.save(connection)
                 if beat_is_due:
                     beat(connection, PART, time.time(), self._problem)
+                    merge_changes(connection)
         except UnavailableError as error:
             if not self._failing:
                 _log.warning("%s", Message("mqtt.holding", problem=error.message))

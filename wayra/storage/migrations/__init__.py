@@ -9,7 +9,6 @@ from wayra.core.messages import Message
 
 FOLDER = Path(__file__).parent
 REVISIONS = sorted(path.name[:4] for path in FOLDER.glob("versions/[0-9]*.py"))
-_POSTGRES_LOCK = 0x57415952
 
 
 def stored_revision(connection: Connection) -> str | None:
@@ -32,8 +31,6 @@ def upgrade(connection: Connection, revision: str = "head") -> None:
     from alembic import command
     from alembic.config import Config
 
-    if connection.dialect.name == "postgresql":  # several parts may start at once
-        connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _POSTGRES_LOCK})
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(FOLDER).replace("%", "%%"))
     command.upgrade(config, revision)

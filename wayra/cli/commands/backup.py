@@ -1,0 +1,48 @@
+"""`wayra backup`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wayra.cli.options import DEFAULT_CONFIG, UPKEEP, Config
+from wayra.core.errors import InputError
+from wayra.core.messages import Message
+from wayra.core.settings import load_settings
+from wayra.storage.backup_file import dated_name, is_backup, write_backup
+from wayra.storage.database import Database, backups_folder, database_place
+from wayra.storage.integrity import check_integrity
+
+PANEL = UPKEEP
+
+
+def command(
+    file: Annotated[
+        Path | None, typer.Argument(help="A file, or a folder for a dated one. Default: data/backups.")
+    ] = None,
+    keep: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Then delete all but the folder's N newest.")
+    ] = None,
+    config: Config = DEFAULT_CONFIG,
+) -> None:
+    """Save the site's database as one file. Wayra may be running."""
+    settings = load_settings(config)
+    if file is None or file.is_dir():
+        path = dated_name(file or backups_folder(settings), "wayra")
+    elif keep:
+        raise InputError(Message("upkeep.keep_needs_folder"))
+    elif not file.parent.is_dir():  # such as a USB stick that is not plugged in
+        raise InputError(Message("upkeep.no_folder", folder=str(file.parent)))
+    elif file.exists() and not (file.is_file() and is_backup(file)):
+        raise InputError(Message("upkeep.not_replaced", path=str(file)))
+    else:
+        path = file
+    with Database.existing(database_place(settings)) as database:
+        check_integrity(database)  # a damaged copy must never push out a good one
+        write_backup(database.engine, path)
+    if keep:
+        others = sorted(set(filter(is_backup, path.parent.glob("wayra-????-??-??T??????Z.db"))) - {path})
+        for old in others[::-1][keep - 1 :]:
+            old.unlink()
+    megabytes = path.stat().st_size / 1e6
+    print(Message("upkeep.backup_written", path=str(path), megabytes=megabytes, config=str(config)))
