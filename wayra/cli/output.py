@@ -1,9 +1,10 @@
 """Results go to standard output; warnings and progress to standard error."""
 
+import io
 import json
 import logging
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from wayra.core.messages import Message
@@ -11,6 +12,13 @@ from wayra.core.messages import Message
 
 def print_json(result: Mapping[str, object]) -> None:
     print(json.dumps(result, allow_nan=False))
+
+
+def write_utf8(pieces: Iterable[str]) -> None:
+    """A file's contents, which must not depend on the terminal's encoding."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    sys.stdout.writelines(pieces)
 
 
 def warn(message: Message) -> None:

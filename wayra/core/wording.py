@@ -5,6 +5,7 @@ from enum import StrEnum
 from wayra.core.messages import Message
 
 _RAREST = 10_000
+_WHOLE_HOURS_FROM = 24
 
 
 def odds(probability: float) -> Message:
@@ -36,6 +37,21 @@ def duration(seconds: float) -> Message:
         if seconds >= 2 * unit_s:
             return Message(key, count=round(seconds / unit_s))
     return Message("words.seconds", count=max(round(seconds), 0))
+
+
+def hours_and_minutes(minutes: float) -> Message:
+    """For a length that people plan by or add up: 45 min, 1 h 30 min, 120 h."""
+    hours, rest = divmod(round(minutes), 60)
+    if not hours:
+        return Message("words.minutes", count=rest)
+    if not rest or hours >= _WHOLE_HOURS_FROM:
+        return Message("words.hours", count=round(minutes / 60))
+    return Message("words.hours_and_minutes", hours=hours, minutes=rest)
+
+
+def two_digits(value: float) -> Message:
+    """An estimate, such as an ACH: 0.45, 3.2, 28."""
+    return Message("words.figure", value=float(f"{value:.2g}"))
 
 
 def name_of(member: StrEnum) -> Message:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from wayra.core.assessment import Inputs, Remedies
 from wayra.core.findings import Estimate
 from wayra.core.kinds import KINDS
+from wayra.core.messages import Message
 from wayra.core.people import Source
 from wayra.core.room import Room
 from wayra.core.units import OUTDOOR_PPM
@@ -101,6 +102,18 @@ def plan_event(
         else math.floor(clean_air_lps * count / ashrae_lps),
         community=None if prevalence is None else in_community(inputs, dose, prevalence, budget),
     )
+
+
+def remedy_words(remedies: Remedies) -> list[Message]:
+    """Figures are rounded up, so that each is still enough."""
+    words = []
+    if remedies.ach is not None:
+        words.append(Message("planner.remedy_ach", ach=math.ceil(remedies.ach * 10) / 10))
+    if remedies.cleaner_m3h is not None:
+        words.append(Message("planner.remedy_cleaner", flow=math.ceil(remedies.cleaner_m3h / 10) * 10))
+    if remedies.mask is not None:
+        words.append(Message(f"planner.remedy_{remedies.mask}"))
+    return words
 
 
 def in_community(inputs: Inputs, dose_quanta: float, prevalence: float, budget: float) -> Community:

@@ -11,9 +11,9 @@ from wayra.cli.options import FILES, AsJson
 from wayra.cli.output import print_json, warn
 from wayra.core.messages import Message
 from wayra.core.units import SEA_LEVEL_HPA
-from wayra.core.wording import name_of, percent
+from wayra.core.wording import percent
 from wayra.engine.inputs import Climate
-from wayra.engine.planning import Plan, plan_event
+from wayra.engine.planning import Plan, plan_event, remedy_words
 from wayra.models.air.advice import WHO_LPS
 
 PANEL = FILES
@@ -62,19 +62,16 @@ def command(
     risk_text.print_inputs(plan.inputs)
 
 
-def _budget_lines(plan: Plan) -> Iterator[Message]:
+def _budget_lines(plan: Plan) -> Iterator[Message | str]:
     budget, remedies = percent(plan.budget), plan.remedies
     if plan.minutes_to_budget is None:
         yield Message("commands.budget_lasts", budget=budget)
     else:
         yield Message("commands.budget_spent", budget=budget, minutes=math.floor(plan.minutes_to_budget))
     if remedies is not None:
-        yield Message("commands.remedies" if remedies.ach or remedies.mask else "commands.no_remedy")
-        if remedies.ach is not None and remedies.cleaner_m3h is not None:
-            yield Message("commands.remedy_ach", ach=math.ceil(remedies.ach * 10) / 10)
-            yield Message("commands.remedy_cleaner", flow=math.ceil(remedies.cleaner_m3h / 10) * 10)
-        if remedies.mask is not None:
-            yield Message("commands.remedy_mask", mask=name_of(remedies.mask))
+        words = remedy_words(remedies)
+        yield Message("commands.remedies" if words else "commands.no_remedy")
+        yield from (f"- {word}" for word in words)
     if plan.community and plan.community.most_occupants is not None:
         yield Message("commands.remedy_occupants", occupants=plan.community.most_occupants)
 
