@@ -4,10 +4,10 @@ import numpy as np
 from markupsafe import Markup
 
 from wayra.core.assessment import Level, Snapshot
-from wayra.core.findings import Ventilation
 from wayra.core.messages import Message
 from wayra.core.thresholds import Limits
 from wayra.core.wording import name_of, odds
+from wayra.engine.community import Overall
 from wayra.engine.status import RoomStatus
 from wayra.monitor_ui.shell.formats import ago, figure, moment, number, stretch
 from wayra.monitor_ui.shell.markup import chip, icon, simulated_chip, stat, tag
@@ -31,8 +31,8 @@ def main_figures(status: RoomStatus) -> Markup | None:
     return tag(
         ".w-figures" if status.fresh else ".w-figures.w-old",
         _co2(snapshot, status.room.limits, fresh=status.fresh),
-        _ventilation(snapshot.ventilation, dated=not status.fresh),
-        _risk(snapshot, fresh=status.fresh),
+        _ventilation(snapshot, fresh=status.fresh),
+        _risk(snapshot, status.overall, fresh=status.fresh),
     )
 
 
@@ -53,7 +53,7 @@ def _scale(co2_ppm: float, limits: Limits) -> Markup:
     return tag(".w-scale", marks, style=f"--at: {place:.0f}%", aria_hidden="true")
 
 
-def _risk(snapshot: Snapshot, *, fresh: bool) -> Markup:
+def _risk(snapshot: Snapshot, overall: Overall | None, *, fresh: bool) -> Markup:
     """What has built up so far says little about a group that has just come in, hence the next hour."""
     if (exposure := snapshot.exposure) is None:
         return stat(Message("monitor.risk"), "–", Message("monitor.nobody_seen"))
@@ -67,19 +67,26 @@ def _risk(snapshot: Snapshot, *, fresh: bool) -> Markup:
         tag(".w-label", Message("monitor.risk"), " ", tag("span", Message("monitor.if_one_infectious"))),
         tag("dl", [(tag("dt", when), tag("dd.w-value", odds(chance.value))) for when, chance in rows]),
         None if present else tag(".w-note", stretch(exposure.span)),
+        _overall(overall) if overall else None,
     )
 
 
-def _ventilation(ventilation: Ventilation | None, *, dated: bool) -> Markup:
-    label = Message("monitor.ventilation")
-    if ventilation is None:
+def _overall(overall: Overall) -> Markup:
+    risk, present = odds(overall.probability.value), odds(overall.infector_present.value)
+    key = "context.card_simulated" if overall.prevalence.simulated else "context.card"
+    return tag(".w-note.w-overall", Message(key, risk=risk, present=present))
+
+
+def _ventilation(snapshot: Snapshot, *, fresh: bool) -> Markup:
+    label, exposure = Message("monitor.ventilation"), snapshot.exposure
+    if (found := snapshot.ventilation) is None:
         return stat(label, "–", Message("monitor.not_measured"))
-    when = moment(ventilation.span.end_s)
-    measured = Message(
-        "monitor.measured_at" if ventilation.in_use else "monitor.measured_empty_at", when=when
-    )
-    value = (figure(ventilation.ach.value), tag("small", " ", Message("monitor.air_changes")))
-    return stat(label, value, measured if dated or not ventilation.in_use else None)
+    value = (figure(found.ach.value), " ", tag("small", Message("monitor.air_changes")))
+    key = "monitor.measured_at" if found.in_use else "monitor.measured_empty_at"
+    # The engine sets a measurement aside when it is old, or when the present CO2 contradicts it.
+    doubted = fresh and exposure and exposure.under_way and not exposure.inputs.ach_measured
+    doubt = Message("monitor.may_differ_now") if doubted else None
+    return stat(label, value, Message(key, when=moment(found.span.end_s)), doubt)
 
 
 def standing(status: RoomStatus) -> Markup:

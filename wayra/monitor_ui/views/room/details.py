@@ -13,6 +13,7 @@ from wayra.core.room import Room
 from wayra.core.times import MINUTE_S
 from wayra.core.units import SEA_LEVEL_HPA
 from wayra.core.wording import duration, name_of, percent
+from wayra.engine.community import Overall
 from wayra.engine.status import RoomStatus, room_status
 from wayra.monitor_ui.shell.formats import figure, number, stretch
 from wayra.monitor_ui.shell.language import tr
@@ -53,6 +54,7 @@ def _findings(status: RoomStatus, snapshot: Snapshot) -> Iterator[Markup]:
     outlook = snapshot.outlook if status.fresh else None
     for title, sentences in (
         (Message("monitor.risk"), _risk(snapshot.exposure) if snapshot.exposure else ()),
+        (Message("context.overall"), _overall(status.overall) if status.overall else ()),
         (Message("monitor.ahead"), _ahead(outlook, status.room) if outlook else ()),
         (Message("monitor.ventilation"), _ventilation(snapshot.ventilation, outlook)),
         (Message("monitor.caveats"), status.caveats),
@@ -66,6 +68,18 @@ def _risk(exposure: Exposure) -> Iterator[Message]:
     yield Message("monitor.risk_detail", when=stretch(exposure.span), chance=chance)
     yield Message("monitor.emission_range", low=percent(low), high=percent(high))
     yield Message("monitor.dose", quanta=exposure.dose_quanta.value)
+
+
+def _overall(overall: Overall) -> Iterator[Message]:
+    yield overall.prevalence.summary
+    for key, chance in (
+        ("context.present_detail", overall.infector_present),
+        ("context.overall_detail", overall.probability),
+    ):
+        value, low, high = map(percent, (chance.value, chance.low, chance.high))
+        yield Message(
+            key, chance=value if low == high else Message("context.ranged", value=value, low=low, high=high)
+        )
 
 
 def _ahead(outlook: Outlook, room: Room) -> Iterator[Message]:

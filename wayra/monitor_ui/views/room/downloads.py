@@ -1,6 +1,7 @@
 """The chosen period, to take away."""
 
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Iterable
 
 import streamlit as st
 from sqlalchemy import Connection
@@ -8,28 +9,35 @@ from sqlalchemy import Connection
 from wayra.core.messages import Message
 from wayra.core.records import RoomRecord
 from wayra.core.times import Span
-from wayra.engine.export import assessments_csv, readings_csv
-from wayra.monitor_ui.shell.language import md
+from wayra.engine.export import assessments_csv, hourly_csv, readings_csv
+from wayra.monitor_ui.shell.language import language, md
 from wayra.monitor_ui.shell.markup import section
 from wayra.monitor_ui.shell.site import current_site
 from wayra.monitor_ui.views.room.period import Period
 
-Writer = Callable[[Connection, int, Span], Iterator[str]]
+Writer = Callable[[Connection, int, Span], Iterable[str]]
 
 
 def show_downloads(record: RoomRecord, period: Period) -> None:
+    """A file is made only when its button is pressed, outside the reader's session."""
+    site, readers_language = current_site(), language()
+
+    def report(connection: Connection, _room_key: int, span: Span) -> Iterable[str]:
+        from wayra.engine.report import report_html
+
+        yield report_html(connection, record.room.id, span, site.settings.site, readers_language, time.time())
+
+    def button(label: Message, name: str, write: Writer, symbol: str = "download") -> None:
+        def contents() -> str:
+            with site.database.read() as connection:
+                return "".join(write(connection, record.key, period.span(connection, record.key)))
+
+        file_name = f"{record.room.id}-{name}"
+        st.download_button(md(label), contents, file_name, on_click="ignore", icon=f":material/{symbol}:")
+
     section(Message("monitor.downloads"))
     with st.container(horizontal=True):
-        _csv_button(Message("monitor.readings_csv"), "readings", readings_csv, record, period)
-        _csv_button(Message("monitor.assessments_csv"), "assessments", assessments_csv, record, period)
-
-
-def _csv_button(label: Message, name: str, write: Writer, record: RoomRecord, period: Period) -> None:
-    def contents() -> str:
-        with current_site().database.read() as connection:
-            return "".join(write(connection, record.key, period.span(connection, record.key)))
-
-    file_name = f"{record.room.id}-{name}.csv"
-    st.download_button(
-        md(label), contents, file_name, "text/csv", on_click="ignore", icon=":material/download:"
-    )
+        button(Message("monitor.report"), "report.html", report, "print")
+        button(Message("monitor.readings_csv"), "readings.csv", readings_csv)
+        button(Message("monitor.assessments_csv"), "assessments.csv", assessments_csv)
+        button(Message("upkeep.hourly_csv"), "hourly.csv", hourly_csv)

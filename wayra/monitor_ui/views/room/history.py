@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 import streamlit as st
+from markupsafe import Markup
 from sqlalchemy import Connection
 
 from wayra.core.assessment import DayReport
@@ -11,7 +12,7 @@ from wayra.core.messages import Message
 from wayra.core.records import RoomRecord
 from wayra.core.times import DAY_S, HOUR_S, Span
 from wayra.monitor_ui.shell.charts import legend, on_wall_clock, show_chart, wall_ms
-from wayra.monitor_ui.shell.formats import dated_stretch
+from wayra.monitor_ui.shell.formats import dated_stretch, day
 from wayra.monitor_ui.shell.live import live
 from wayra.monitor_ui.shell.markup import empty_state, section, show, tag
 from wayra.monitor_ui.shell.site import current_site
@@ -19,6 +20,7 @@ from wayra.monitor_ui.shell.theme import BLUE, GREY, ORANGE, VIOLET
 from wayra.monitor_ui.views.room import series, specs
 from wayra.monitor_ui.views.room.period import Period
 from wayra.storage.assessments import load_hourly, load_reports, load_timeline
+from wayra.storage.retention import pruned_span
 
 _FINE_UP_TO_S = 8 * DAY_S
 _HOURLY_UP_TO_S = 62 * DAY_S
@@ -28,7 +30,8 @@ _HOURLY_UP_TO_S = 62 * DAY_S
 def show_history(record: RoomRecord, period: Period) -> None:
     with current_site().database.read() as connection:
         span = period.span(connection, record.key)
-        fine = span.duration_s <= _FINE_UP_TO_S
+        pruned = pruned_span(connection, record.key, span)
+        fine = span.duration_s <= _FINE_UP_TO_S and not pruned
         points = _points(connection, record.key, span, fine=fine)
         reports = load_reports(connection, record.key, _widened(span)) if fine else []
     if points.empty:
@@ -40,7 +43,7 @@ def show_history(record: RoomRecord, period: Period) -> None:
         section(Message("monitor.co2_chart"), dated_stretch(span))
         datasets = {"points": points, "bounds": bounds} | _findings(reports, span)
         show_chart(specs.co2_spec(limits, fine=fine), Message("monitor.co2_chart"), datasets)
-        show(legend(*_co2_legend(fine=fine)))
+        show(legend(*_co2_legend(fine=fine)), _only_summaries(pruned) if pruned else None)
     with st.container(border=True, key="w-card-risk"):
         section(Message("monitor.risk_chart"), Message("monitor.risk_chart_lead"))
         if risks.empty:
@@ -59,6 +62,11 @@ def _points(connection: Connection, room_key: int, span: Span, *, fine: bool) ->
     hourly = load_hourly(connection, room_key, span)
     step_s = HOUR_S if span.duration_s <= _HOURLY_UP_TO_S else DAY_S
     return on_wall_clock(series.coarse_points(hourly, wall_ms(hourly.time_s) / 1000, step_s))
+
+
+def _only_summaries(pruned: Span) -> Markup:
+    first, last = day(pruned.start_s), day(pruned.end_s - 1)
+    return tag(".w-note", Message("upkeep.only_summaries", first=first, last=last))
 
 
 def _widened(span: Span) -> Span:

@@ -13,7 +13,7 @@ from wayra.core.records import RoomRecord
 from wayra.core.times import ALWAYS, CLOCK_SLACK_S, DAY_S, HOUR_S, Span
 from wayra.monitor_ui.shell.formats import DATE_INPUT_FORMAT, days_span, local
 from wayra.monitor_ui.shell.language import md
-from wayra.storage.readings import room_extent
+from wayra.storage.retention import recorded_extent
 
 _LENGTHS_S = {"hours": 3 * HOUR_S, "day": DAY_S, "week": 7 * DAY_S, "month": 30 * DAY_S, "year": 365 * DAY_S}
 _DATES = "dates"
@@ -31,15 +31,15 @@ class Period:
         if self.dates:
             return self.dates
         # One reading with a wrong date must not carry the charts off into the future.
-        past = room_extent(connection, room_key, Span(0, time.time() + CLOCK_SLACK_S))
-        extent = past or room_extent(connection, room_key, ALWAYS) or Span(0, time.time())
+        past = recorded_extent(connection, room_key, Span(0, time.time() + CLOCK_SLACK_S))
+        extent = past or recorded_extent(connection, room_key, ALWAYS) or Span(0, time.time())
         return Span(max(extent.end_s - self.length_s, extent.start_s), extent.end_s + 1)
 
 
 def choose_period(record: RoomRecord, snapshot: Snapshot) -> Period:
-    # It opens on a stretch that holds the last group, so that there is a risk to see.
-    idle_s = snapshot.time_s - snapshot.exposure.span.middle_s if snapshot.exposure else 0
-    first = st.session_state.setdefault(f"first_period_{record.key}", "day" if idle_s < DAY_S else "week")
+    # A room that has stood empty, or whose readings are an old log, has more to show in a week.
+    in_use = snapshot.exposure and time.time() - snapshot.exposure.span.middle_s < DAY_S
+    first = st.session_state.setdefault(f"first_period_{record.key}", "day" if in_use else "week")
     with st.container(horizontal=True, vertical_alignment="center", key="period"):
         chosen = st.segmented_control(
             md(Message("monitor.period")),

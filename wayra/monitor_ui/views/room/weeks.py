@@ -26,7 +26,7 @@ from wayra.monitor_ui.views.room.period import Period
 from wayra.monitor_ui.views.room.series import week_pattern
 from wayra.monitor_ui.views.room.specs import ventilation_spec
 from wayra.storage.assessments import load_hourly, load_reports
-from wayra.storage.readings import room_extent
+from wayra.storage.retention import recorded_extent
 
 _SHORTEST_S = 8 * 7 * DAY_S
 _MOST_INTERVALS = 200  # more would be one blot
@@ -39,7 +39,7 @@ def show_weeks(record: RoomRecord, period: Period) -> None:
     with current_site().database.read() as connection:
         chosen = period.span(connection, record.key)
         wanted = Span(min(chosen.start_s, chosen.end_s - _SHORTEST_S), chosen.end_s)
-        if (span := room_extent(connection, record.key, wanted)) is None:
+        if (span := recorded_extent(connection, record.key, wanted)) is None:
             return
         hourly = load_hourly(connection, record.key, wanted)
         reports = load_reports(connection, record.key, span)
@@ -61,7 +61,7 @@ def _show_ventilation(reports: Sequence[DayReport], span: Span, limits: Limits) 
             "bounds": on_wall_clock(pd.DataFrame({"time_s": [span.start_s, span.end_s]})),
         }
         spec = ventilation_spec(limits, intervals=len(estimates) <= _MOST_INTERVALS)
-        show_chart(spec, Message("monitor.ventilation_chart"), datasets, height=370)
+        show_chart(spec, Message("monitor.ventilation_chart"), datasets, height=400)
         show(legend(("dot", TEAL, Message("monitor.in_use")), ("ring", TEAL, Message("monitor.when_empty"))))
     else:
         show(tag(".w-note", Message("engine.ventilation_unmeasured")))
