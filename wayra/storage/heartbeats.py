@@ -8,6 +8,7 @@ from wayra.core.messages import Message
 from wayra.storage import tables as t
 from wayra.storage.sql import from_json, to_json, to_ms, upsert
 
+BEATING_PARTS = ("ingest", "engine")
 BEAT_EVERY_S = 10
 DOWN_AFTER_S = 45
 

@@ -24,7 +24,7 @@ from wayra.storage.database import DamagedError, Database, MissingError, backups
 from wayra.storage.declared import SITE_AIR, apply_settings, place_is_applied
 from wayra.storage.integrity import check_integrity
 from wayra.storage.rooms import list_rooms
-from wayra.storage.seats import try_seat
+from wayra.storage.seats import file_seat_is_taken
 from wayra.storage.site_values import get_value
 
 _SQLITE_MAGIC = b"SQLite format 3\0"
@@ -131,10 +131,9 @@ def _clear_away(present: Database) -> Path | None:
             if present.revision() is not None:
                 raise InputError(Message("upkeep.restore_elsewhere", place=present.name))
         return None
-    file.parent.mkdir(parents=True, exist_ok=True)
-    with try_seat(present, 0) as ingest_seat:  # ingest may be running on a file that was deleted under it
-        if ingest_seat is None or (file.exists() and is_open_elsewhere(file)):
-            raise UnavailableError(Message("upkeep.stop_to_restore"))
+    # Ingest may also be running on a file that was deleted under it.
+    if file_seat_is_taken(present, 0) or (file.exists() and is_open_elsewhere(file)):
+        raise UnavailableError(Message("upkeep.stop_to_restore"))
     kept = dated_name(file.parent, "unreadable")
     for suffix in ("-shm", "-wal", ""):  # the file goes last: a log left behind would spoil the new one
         with suppress(FileNotFoundError):

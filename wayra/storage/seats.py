@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 from sqlalchemy import Connection, text
 from sqlalchemy.exc import DBAPIError
@@ -29,10 +30,22 @@ def try_seat(database: Database, number: int) -> AbstractContextManager[Seat | N
     return _file_lock(database, number) if database.is_sqlite else _advisory_lock(database, number)
 
 
+def file_seat_is_taken(database: Database, number: int) -> bool:
+    """For an SQLite site. It creates nothing."""
+    if not Path(_lock_path(database, number)).exists():
+        return False
+    with _file_lock(database, number) as seat:
+        return seat is None
+
+
+def _lock_path(database: Database, number: int) -> str:
+    return f"{database.file}-ingest{number}.lock"
+
+
 @contextmanager
 def _file_lock(database: Database, number: int) -> Iterator[Seat | None]:
     # SQLite's own locking works on every system, and needs no more than an empty file.
-    path = f"{database.url.database}-ingest{number}.lock"
+    path = _lock_path(database, number)
     try:
         lock = sqlite3.connect(path, timeout=0, isolation_level=None)
     except sqlite3.Error as error:
@@ -52,7 +65,7 @@ def _advisory_lock(database: Database, number: int) -> Iterator[Seat | None]:
     try:
         connection = database.engine.connect().execution_options(isolation_level="AUTOCOMMIT")
     except DBAPIError as error:
-        raise _unavailable(f"{database.url.host}/{database.url.database}", error.orig) from None
+        raise _unavailable(database.name, error.orig) from None
     try:
         yield Seat(number, lambda: _take(connection, number)) if _take(connection, number) else None
     finally:

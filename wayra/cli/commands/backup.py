@@ -12,6 +12,7 @@ from wayra.core.settings import load_settings
 from wayra.storage.backup_file import dated_name, is_backup, write_backup
 from wayra.storage.database import Database, backups_folder, database_place
 from wayra.storage.integrity import check_integrity
+from wayra.storage.usage import note_backup
 
 PANEL = UPKEEP
 
@@ -40,6 +41,7 @@ def command(
     with Database.existing(database_place(settings)) as database:
         check_integrity(database)  # a damaged copy must never push out a good one
         write_backup(database.engine, path)
+    note_backup(settings.site.data_dir, path)
     if keep:
         others = sorted(set(filter(is_backup, path.parent.glob("wayra-????-??-??T??????Z.db"))) - {path})
         for old in others[::-1][keep - 1 :]:

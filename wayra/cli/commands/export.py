@@ -1,16 +1,19 @@
 """`wayra export`."""
 
-import sys
 from typing import Annotated
 
 import typer
 
 from wayra.cli.options import DEFAULT_CONFIG, SITE, Config, RoomId
+from wayra.cli.output import warn, write_utf8
 from wayra.cli.time_options import From, To, span_of
+from wayra.core.errors import InputError
+from wayra.core.messages import Message
 from wayra.core.settings import load_settings
-from wayra.core.times import ALWAYS
-from wayra.engine.export import assessments_csv, readings_csv
+from wayra.core.times import ALWAYS, format_time
+from wayra.engine.export import assessments_csv, hourly_csv, readings_csv
 from wayra.storage.declared import open_site
+from wayra.storage.retention import pruned_span
 from wayra.storage.rooms import find_room
 
 PANEL = SITE
@@ -23,11 +26,19 @@ def command(
     assessments: Annotated[
         bool, typer.Option("--assessments", help="Ventilation and risk by the minute, not readings.")
     ] = False,
+    hourly: Annotated[bool, typer.Option("--hourly", help="Summaries by the hour, not readings.")] = False,
     config: Config = DEFAULT_CONFIG,
 ) -> None:
     """A room's readings as CSV, on standard output."""
+    if assessments and hourly:
+        raise InputError(Message("upkeep.one_kind_of_export"))
     settings = load_settings(config)
     span = span_of(start_at, end_at, settings.site.zone, ALWAYS)
-    write_csv = assessments_csv if assessments else readings_csv
+    write_csv = hourly_csv if hourly else assessments_csv if assessments else readings_csv
     with open_site(settings).read() as connection:
-        sys.stdout.writelines(write_csv(connection, find_room(connection, room).key, span))
+        room_key = find_room(connection, room).key
+        write_utf8(write_csv(connection, room_key, span))
+        if not hourly and (gone := pruned_span(connection, room_key, span)):
+            first, last = format_time(gone.start_s), format_time(gone.end_s)
+            summaries = Message("upkeep.only_summaries", first=first, last=last)
+            warn(Message("upkeep.export_hourly", summaries=summaries))

@@ -24,3 +24,14 @@ def hold_folder(folder: Path) -> Iterator[None]:
         except sqlite3.OperationalError:
             raise UnavailableError(Message("runtime.already_running", folder=str(folder))) from None
         yield
+
+
+def is_held(folder: Path) -> bool:
+    """Creates nothing. The holder itself must not ask: closing any handle on a file frees its locks."""
+    if not (folder / LOCK_FILE).exists():
+        return False
+    try:
+        with hold_folder(folder):
+            return False
+    except UnavailableError:
+        return True

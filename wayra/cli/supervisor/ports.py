@@ -1,10 +1,15 @@
-"""Whether a port can be listened on, said before anything is started."""
+"""Whether a port can be listened on, said before anything is started, and whether the monitor answers."""
 
 import errno
 import socket
+from contextlib import closing
+from http import HTTPStatus
+from http.client import HTTPConnection, HTTPException
+from urllib.parse import urlsplit
 
 from wayra.core.errors import SettingsError, UnavailableError
 from wayra.core.messages import Message
+from wayra.core.settings.monitor import SERVER_NAME, MonitorSettings
 from wayra.core.settings.mqtt import reachable_host
 
 LOOPBACK = "127.0.0.1"
@@ -35,6 +40,16 @@ def is_taken(host: str, port: int) -> bool:
     except OSError:
         return False
     return True
+
+
+def is_serving(monitor: MonitorSettings, patience_s: float = 1) -> bool:
+    try:
+        with closing(HTTPConnection(reachable_host(monitor.host), monitor.port, patience_s)) as connection:
+            connection.request("GET", f"{urlsplit(monitor.address).path}/_stcore/health")
+            answer = connection.getresponse()
+            return answer.status == HTTPStatus.OK and answer.getheader("Server") == SERVER_NAME
+    except (OSError, HTTPException, UnicodeError):
+        return False
 
 
 def free_port() -> int:

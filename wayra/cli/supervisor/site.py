@@ -2,25 +2,24 @@
 
 import threading
 import time
-from contextlib import closing, nullcontext
-from http import HTTPStatus
-from http.client import HTTPConnection, HTTPException
+from contextlib import nullcontext, suppress
 from pathlib import Path
-from urllib.parse import urlsplit
 
 from wayra.cli.supervisor.broker import Broker, broker_folder, check_broker
-from wayra.cli.supervisor.child import Child, python_command
+from wayra.cli.supervisor.child import STOP_LIMIT_S, Child, python_command
 from wayra.cli.supervisor.ingest_queue import has_subscribed, note_subscribed, prepare_queue
 from wayra.cli.supervisor.journal import announce
 from wayra.cli.supervisor.lock import hold_folder
-from wayra.cli.supervisor.ports import address, check_port
+from wayra.cli.supervisor.ports import address, check_port, is_serving
 from wayra.cli.supervisor.supervisor import Supervisor, supervising
 from wayra.core.errors import SettingsError, UnavailableError
 from wayra.core.messages import Message
 from wayra.core.settings import Settings, load_settings
-from wayra.core.settings.monitor import MonitorSettings
-from wayra.core.settings.mqtt import reachable_host
+from wayra.core.settings.answers import UsbChoices
+from wayra.core.settings.root import with_place
 from wayra.firmware_bridge.bridge import bridged_sensors, check_devices
+
+_PLACE_TICK_S = 0.25
 
 
 def run_site(config: Path, stop: threading.Event, *, monitor: bool) -> None:
@@ -39,7 +38,7 @@ def run_site(config: Path, stop: threading.Event, *, monitor: bool) -> None:
                 parts.await_ingest()
                 parts.start_bridge()
             announce(Message("runtime.running", log=str(supervisor.journal.path)))
-            supervisor.watch()
+            parts.watch()
 
 
 def run_broker(settings: Settings, stop: threading.Event) -> None:
@@ -71,6 +70,7 @@ class Parts:
     def __init__(self, config: Path, settings: Settings, supervisor: Supervisor) -> None:
         self._config, self._settings, self._supervisor = str(config.absolute()), settings, supervisor
         self._started_s = time.time()
+        self._children: dict[str, Child] = {}
 
     def start(self, *, monitor: bool) -> None:
         """All but the bridge."""
@@ -86,17 +86,38 @@ class Parts:
         note_subscribed(self._settings)
 
     def start_bridge(self) -> None:
-        if bridged_sensors(self._settings):
+        if "monitor" in self._children or UsbChoices.path(self._settings.site.data_dir).exists():
+            self._keep("bridge", "--follow-monitor")
+        elif bridged_sensors(self._settings):
             self._keep("bridge")
+
+    def watch(self) -> None:
+        """Until told to stop. A new altitude or zone from set-up restarts the parts that work with it."""
+        while True:
+            self._supervisor.wait_until(self._place_has_changed, _PLACE_TICK_S)
+            announce(Message("setup.restarting"))
+            # All end before any starts: an engine left running would redo the past with the old pressure.
+            outdated = [child for part, child in self._children.items() if part != "monitor"]
+            for child in outdated:
+                child.ask_to_stop()
+            for child in outdated:
+                child.finish(time.monotonic() + STOP_LIMIT_S)
+
+    def _place_has_changed(self) -> bool:
+        before = self._settings.site
+        with suppress(SettingsError):  # whoever next reads the settings says what is wrong
+            self._settings = with_place(self._settings)
+        return self._settings.site != before
 
     def await_monitor(self) -> str:
         """Returns its address once it serves pages."""
-        self._supervisor.wait_until(lambda: _is_serving(self._settings.monitor))
+        self._supervisor.wait_until(lambda: is_serving(self._settings.monitor))
         return self._settings.monitor.address
 
-    def _keep(self, part: str) -> None:
-        command = python_command("wayra", part, "--config", self._config)
-        self._supervisor.keep(Child(part, command, self._supervisor.tether, self._supervisor.journal))
+    def _keep(self, part: str, *options: str) -> None:
+        command = python_command("wayra", part, "--config", self._config, *options)
+        self._children[part] = Child(part, command, self._supervisor.tether, self._supervisor.journal)
+        self._supervisor.keep(self._children[part])
 
     def _probe(self, *words: str) -> None:
         command = python_command("wayra.cli.supervisor.probe", self._config, *words)
@@ -118,12 +139,3 @@ def _start_broker(settings: Settings, supervisor: Supervisor) -> None:
     broker.open()
     supervisor.keep(broker)
     announce(Message("runtime.broker_at", address=address(settings.mqtt.host, settings.mqtt.port)))
-
-
-def _is_serving(monitor: MonitorSettings) -> bool:
-    try:
-        with closing(HTTPConnection(reachable_host(monitor.host), monitor.port, timeout=1)) as connection:
-            connection.request("GET", f"{urlsplit(monitor.address).path}/_stcore/health")
-            return connection.getresponse().status == HTTPStatus.OK
-    except (OSError, HTTPException):
-        return False

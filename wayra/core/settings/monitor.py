@@ -9,6 +9,9 @@ from pydantic import Field, field_validator
 from wayra.core.messages import Message
 from wayra.core.schema import InvalidError, Schema
 from wayra.core.settings.mqtt import reachable_host
+from wayra.core.settings.values import Secret
+
+SERVER_NAME = "wayra"  # in its answers, which tells it from another Streamlit app on the same port
 
 _URL = re.compile(r"https?://([\w.-]+|\[[0-9a-fA-F:]+\])(:\d{1,5})?(/[\w.~-]+)*/?")
 
@@ -20,6 +23,7 @@ class MonitorSettings(Schema):
     port: int = Field(8501, ge=1, le=65535)
     url: str | None = None
     private: bool = False
+    metrics_token: Secret | None = None
 
     @field_validator("url")
     @classmethod

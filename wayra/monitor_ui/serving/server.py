@@ -14,9 +14,10 @@ from streamlit.web.bootstrap import load_config_options
 from wayra.core.errors import SettingsError, UnavailableError, WayraError
 from wayra.core.messages import Message
 from wayra.core.settings import Settings
-from wayra.core.settings.monitor import MonitorSettings
+from wayra.core.settings.monitor import SERVER_NAME, MonitorSettings
 from wayra.ingest.tables.limits import MAX_FILE_BYTES
 from wayra.monitor_ui.serving.gate import Gate
+from wayra.monitor_ui.serving.metrics import metrics_route
 from wayra.monitor_ui.serving.passwords import has_password
 from wayra.monitor_ui.shell.markup import show
 from wayra.monitor_ui.shell.notices import notice
@@ -37,12 +38,18 @@ def serve(settings: Settings) -> None:
         if (monitor.private or not monitor.is_local) and not has_password(connection):
             log.warning("%s", Message("monitor.no_password_yet"))
     load_config_options(_streamlit_options(monitor))
-    app = st.App(_SCRIPT, middleware=[Middleware(Gate, site=site)], on_script_error=_show_failure)
+    app = st.App(
+        _SCRIPT,
+        routes=[metrics_route(monitor)],
+        middleware=[Middleware(Gate, site=site)],
+        on_script_error=_show_failure,
+    )
     config = uvicorn.Config(
         app,
         log_config=None,
         access_log=False,
         server_header=False,
+        headers=[("Server", SERVER_NAME)],
         ws_max_size=_LARGEST_MESSAGE_BYTES,
         timeout_graceful_shutdown=_SHUTDOWN_S,
     )

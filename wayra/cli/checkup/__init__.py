@@ -1,0 +1,1 @@
+"""What `wayra health` and `wayra doctor` look at. Nothing here changes a site."""
