@@ -42,12 +42,13 @@ class _Served:
 
 
 class Webhook(_Served):
-    """`received` holds the JSON that it took. It answers `status`, and only while `answering` is set."""
+    """`received` holds the JSON that it took. It gives `status` and `answer`, while `answering` is set."""
 
     def __init__(self):
         super().__init__()
         self.status, self.paths, self.answering = 200, [], threading.Event()
         self.answering.set()
+        self.answer = {}
         self.url = f"http://127.0.0.1:{self.port}/hook/{TOKEN}"
 
     @property
@@ -65,16 +66,18 @@ class Webhook(_Served):
 class _Hook(BaseHTTPRequestHandler):
     def do_POST(self):
         hook = self.server.owner
-        message = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+        message = json.loads(self.rfile.read(int(self.headers["Content-Length"])) or "null")
         hook.paths.append(self.path)
         if hook.status == 200:
             hook.received.append(message)
         hook.answering.wait()
+        answer = json.dumps(hook.answer).encode()
         try:
             self.send_response(hook.status)
-            self.send_header("Content-Length", "2")
+            self.send_header("Content-Length", str(len(answer)))
+            self.send_header("Location", "/moved")
             self.end_headers()
-            self.wfile.write(b"{}")
+            self.wfile.write(answer)
         except ConnectionError:
             pass  # the sender was killed, or gave up
 

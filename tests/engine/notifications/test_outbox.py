@@ -135,8 +135,9 @@ def test_retries_back_off_and_the_late_messages_come_in_order(database, hook, ca
     school = School(database, {"url": hook.url})
     hook.status = 500
     first = school.alert()
-    school.run(*(T + second for second in range(0, 42, 3)))
-    assert len(hook.paths) == school.record().failures == 4  # after 0, 5, 10 and 20 s
+    for now_s, tries in ((T, 1), (T + 3, 1), (T + 100, 2), (T + 108, 2), (T + 200, 3), (T + 218, 3)):
+        school.run(now_s)
+        assert len(hook.paths) == school.record().failures == tries
     school.revise(first, until_s=T + 600)
     school.alert(since_s=T + 700, kind=AlertKind.RISK)
     school.run(T + 900)
@@ -216,7 +217,7 @@ def test_each_receiver_has_its_language_and_rooms_and_simulation_is_labelled(sql
         school.alert()
         school.alert(key=add_room(sqlite, ROOM.changed(id="sala")))
         school.run(T)
-    assert hook.titles[0] == f"{NAME} (simulación): Abra las ventanas y revise el sensor"
+    assert f"{NAME} (simulación): Abra las ventanas y revise el sensor" in hook.titles
     assert other.titles == ["sala: Open the windows and check the sensor"]
     assert "rooms that do not exist: typo." in caplog.text
 

@@ -1,10 +1,9 @@
 import html
-import json
 import logging
 
 import pytest
-import requests
 from apprise import Apprise
+from apprise.plugins.telegram import NotifyTelegram
 
 from tests.support.receivers import TOKEN, MailServer, Webhook
 from tests.support.tools import free_port
@@ -12,7 +11,7 @@ from wayra.core.errors import InputError, SettingsError
 from wayra.core.settings import Settings
 from wayra.core.settings.receivers import Receiver
 from wayra.engine.notifications import addresses
-from wayra.engine.notifications.sending import Notification, send
+from wayra.engine.notifications.sending import Notification, send, telegram_chat
 
 NAME = "<b>Aula</b> *3* =1+1"
 NOTE = Notification(f"{NAME}: Abra las ventanas", f"• {NAME}: CO₂ alto\nWayra", "warning")
@@ -45,18 +44,30 @@ def test_e_mail_gets_the_text_literally():
     assert refused.problem.key == "notify.bad_login"
 
 
-def test_telegram_gets_the_name_escaped(monkeypatch):
-    posted = []
+@pytest.fixture
+def telegram(monkeypatch):
+    with Webhook() as server:
+        monkeypatch.setattr(NotifyTelegram, "notify_url", f"http://127.0.0.1:{server.port}/bot")
+        yield server
 
-    def take(_session, request, **_):  # Telegram's address is fixed, so the request stops here
-        posted.append(request)
-        response = requests.Response()
-        response.status_code, response._content = 200, b'{"ok": true}'
-        return response
 
-    monkeypatch.setattr(requests.Session, "send", take)
+def test_the_chat_of_whoever_started_a_telegram_bot_is_found(telegram):
+    telegram.answer = {"ok": True, "result": []}
+    with pytest.raises(InputError, match="press Start"):
+        telegram_chat(f"123456789:{TOKEN}")
+    telegram.answer["result"] = [{"update_id": 1, "message": {"from": {"id": 5550123}, "text": "/start"}}]
+    assert telegram_chat(f"123456789:{TOKEN}") == "5550123"
+    telegram.status = 401
+    with pytest.raises(InputError, match="refused access"):
+        telegram_chat(f"123456789:{TOKEN}")
+    telegram.stop()
+    with pytest.raises(InputError, match="could not be reached"):
+        telegram_chat(f"123456789:{TOKEN}")
+
+
+def test_telegram_gets_the_name_escaped(telegram):
     assert send_to(addresses.telegram_url(f" 123456789:{TOKEN} ", "-1001234")) is None
-    (payload,) = [json.loads(request.body) for request in posted]
+    (payload,) = telegram.received
     assert (int(payload["chat_id"]), payload["parse_mode"]) == (-1001234, "HTML")
     assert "<b>Aula" not in payload["text"]
     assert html.unescape(payload["text"]).count(NAME) == 2
@@ -66,13 +77,13 @@ def test_a_failure_is_explained_and_gives_no_secret_away(caplog, capfd):
     caplog.set_level(logging.DEBUG)
     with Webhook() as hook:
         failures = []
-        for hook.status in (401, 404, 503):
+        for hook.status in (401, 404, 301, 503):
             failures.append(send_to(hook.url))
     closed = f"127.0.0.1:{free_port()}"
     urls = f"json://me:{TOKEN}@{closed}/{TOKEN}", f"nosuch://{TOKEN}", f"tgram://{TOKEN}", f"http://[{TOKEN}"
     failures += map(send_to, urls)
     assert [failure.problem.key.removeprefix("notify.") for failure in failures] == [
-        *("refused_login", "refused", "busy", "unreachable"),
+        *("refused_login", "refused", "refused", "busy", "unreachable"),
         *["not_understood"] * 3,
     ]
     assert not any(failure.may_have_arrived for failure in failures)

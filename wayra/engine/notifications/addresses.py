@@ -42,14 +42,15 @@ def email_url(*, sender: str, password: str, to: str, server: str = "") -> str:
     sender, recipients = sender.strip(), re.split(r"[,;\s]+", to.strip(",; \t"))
     if not all(_MAILBOX.fullmatch(address) for address in (sender, *recipients)):
         raise InputError(Message("notify.bad_mailbox"))
-    query = {"user": sender, "pass": password, "from": sender, "to": ",".join(recipients)}
+    query = {"from": sender, "to": ",".join(recipients)}
     place = sender.partition("@")[2]
     if server.strip():
         if not (parts := _SERVER.fullmatch(server.strip())):
             raise InputError(Message("notify.bad_mail_server"))
         query |= {"smtp": parts["host"], "mode": "ssl" if parts["port"] == _IMPLICIT_TLS_PORT else "starttls"}
         place += f":{parts['port']}" if parts["port"] else ""
-    return f"mailtos://{place}?{urlencode(query, quote_via=quote)}"
+    login = ":".join(quote(part, safe="") for part in (sender, password))
+    return f"mailtos://{login}@{place}?{urlencode(query, quote_via=quote)}"
 
 
 def webhook_url(address: str) -> str:

@@ -102,10 +102,10 @@ def news_of(alert: Alert, story: Sequence[Entry], room: Room, zone: tzinfo) -> N
 
 
 def may_retry(failures: int, failed_s: float | None, now_s: float) -> bool:
-    """The wait doubles with each failure. A clock that was set back does not lengthen it."""
+    """The wait doubles with each failure. A clock that was set far back does not hold messages up."""
     if not failures or failed_s is None:
         return True
-    return not 0 <= now_s - failed_s < min(_FIRST_RETRY_S * 2 ** min(failures - 1, 10), _LONGEST_RETRY_S)
+    return abs(now_s - failed_s) >= min(_FIRST_RETRY_S * 2.0 ** min(failures - 1, 10), _LONGEST_RETRY_S)
 
 
 def _unanswered(alert: Alert) -> bool:

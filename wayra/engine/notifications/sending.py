@@ -7,25 +7,23 @@ get out of here: a failure is only sorted into one of our own sentences.
 import logging
 import re
 import threading
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
-from typing import TYPE_CHECKING, Literal
+from typing import Any, Literal
 
+from wayra.core.errors import InputError
 from wayra.core.messages import Message
 from wayra.core.settings.receivers import Receiver
-from wayra.engine.notifications.addresses import webhook_url
-
-if TYPE_CHECKING:
-    from apprise import NotifyBase
+from wayra.engine.notifications.addresses import telegram_url, webhook_url
 
 # Apprise's own 4 s is too short for a poor connection, and each timeout risks a repeat.
 CONNECT_TIMEOUT_S = 10.0
 ANSWER_TIMEOUT_S = 20.0
 
-_STATUS = re.compile(r"error=(\d{3})\b")
+_STATUS = re.compile(r"(?:error=|Telegram user: \()(\d{3})\b")
 _LOGIN = re.compile(r"authenticat|\(53[045],", re.IGNORECASE)
 _CUT_OFF = re.compile(r"read timed out|connection aborted|unexpectedly closed", re.IGNORECASE)
-_loading = threading.Lock()
+_loading = threading.Lock()  # Apprise loads its services on first use
 
 Tone = Literal["info", "success", "warning"]
 
@@ -47,35 +45,46 @@ class Failure:
 
 def send(receiver: Receiver, notification: Notification) -> Failure | None:
     """None if the service took it."""
-    with _loading:
-        remarks = _remarks()
-    remarks.start()
-    try:
-        service = _service(receiver.url.get_secret_value())
-    except Exception:  # noqa: BLE001 - its text may hold the address
-        service = None
-    if service is None:
+    from apprise import Apprise
+
+    if (service := _service(receiver.url.get_secret_value())) is None:
         return Failure(Message("notify.not_understood"))
-    try:
-        sent = service.notify(
-            title=notification.title,
-            body=notification.body,
-            notify_type=notification.tone,
-            body_format="text",  # so that Apprise escapes it for services that take HTML or Markdown
-        )
-    except Exception:  # noqa: BLE001 - its text may hold the address
-        sent = False
-    return None if sent else _failure(remarks.text())
+    with suppress(Exception):  # its text may hold the address
+        # Through `Apprise`, which escapes text for Telegram; the service's own `notify` does not.
+        if Apprise(service, service.asset).notify(
+            notification.body, notification.title, notification.tone, body_format="text"
+        ):
+            return None
+    return _failure(_remarks.text())
 
 
-def _service(url: str) -> "NotifyBase | None":
-    with _loading:
-        from apprise import Apprise, AppriseAsset
+def telegram_chat(token: str) -> str:
+    """The chat of whoever first wrote to the bot. Telegram forgets that within a day, so it is asked once."""
+    bot = _service(telegram_url(token, chat="1"))
+    with suppress(Exception):  # its text may hold the address
+        if chat := bot.detect_bot_owner():
+            return str(chat)
+    said = _remarks.text()
+    raise InputError(Message("notify.no_chat_yet") if "a message first" in said else _failure(said).problem)
 
-        # No images, which the reader's app would fetch from a third party.
-        asset = AppriseAsset(
-            app_id="Wayra", app_desc="Wayra", app_url="", image_url_mask="", image_url_logo=""
-        )
+
+def _service(url: str) -> Any:
+    """None if Apprise cannot use the address. This thread's remarks start here."""
+    from apprise import Apprise, AppriseAsset
+
+    _remarks.start()
+    asset = AppriseAsset(
+        app_id="Wayra",
+        app_desc="Wayra",
+        app_url="",
+        image_url_mask="",  # the reader's app would fetch images from a third party
+        image_url_logo="",
+        async_mode=False,
+        service_timeout=0,  # or it sends from a thread of its own, and remarks are kept by thread
+        http_redirects=False,  # a POST would go on as an empty GET, and pass for delivered
+    )
+    service = None
+    with _loading, suppress(Exception):  # its text may hold the address
         # Apprise knows the web addresses of Slack, Discord and the like; any other is a plain webhook.
         service = Apprise.instantiate(url, asset)
         if service is None and url.lower().startswith(("http://", "https://")):
@@ -100,8 +109,8 @@ def _failure(remarks: str) -> Failure:
     return Failure(Message("notify.unreachable"))
 
 
-class _Remarks(logging.Handler):
-    """What Apprise logs, kept apart for each thread and written nowhere."""
+class _Remarks(logging.Filter):
+    """Takes what Apprise logs, apart for each thread, before any handler could write it."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -109,22 +118,19 @@ class _Remarks(logging.Handler):
 
     def start(self) -> None:
         self._own.lines = []
+        logging.getLogger("apprise").addFilter(self)
+        logging.getLogger("apprise").setLevel(logging.DEBUG)
+        for name in ("urllib3", "requests_oauthlib", "oauthlib"):  # these log the addresses that they ask for
+            logging.getLogger(name).setLevel(logging.CRITICAL)
 
-    def emit(self, record: logging.LogRecord) -> None:
+    def filter(self, record: logging.LogRecord) -> bool:
         # Its other debugging lines quote the message, and a room's name must not pass for a cause.
         if record.levelno >= logging.WARNING or "Exception" in str(record.msg)[:20]:
             getattr(self._own, "lines", []).append(record.getMessage())
+        return False
 
     def text(self) -> str:
         return "\n".join(self._own.lines)
 
 
-@cache
-def _remarks() -> _Remarks:
-    handler = _Remarks()
-    for name in ("apprise", "urllib3", "requests", "requests_oauthlib", "oauthlib"):
-        logger = logging.getLogger(name)
-        logger.addHandler(handler)
-        logger.propagate = False
-    logging.getLogger("apprise").setLevel(logging.DEBUG)
-    return handler
+_remarks = _Remarks()
