@@ -55,7 +55,9 @@ class Message:
         from pydantic_core import core_schema
 
         serializer = core_schema.plain_serializer_function_ser_schema(cls.to_json)
-        return core_schema.no_info_plain_validator_function(cls.from_json, serialization=serializer)
+        return core_schema.no_info_plain_validator_function(
+            lambda given: given if isinstance(given, cls) else cls.from_json(given), serialization=serializer
+        )
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Message:

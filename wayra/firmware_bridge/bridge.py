@@ -19,6 +19,7 @@ from wayra.firmware_bridge.drivers.table import DRIVERS
 from wayra.firmware_bridge.publisher import Publisher
 from wayra.firmware_bridge.spool import Spool
 from wayra.firmware_bridge.status_log import StatusLog
+from wayra.firmware_bridge.usb import Reader, UsbSetup
 
 PAUSE_AFTER_DEFECT_S = 5.0
 STOP_LIMIT_S = 2.0  # all that matters is on disk already, so a thread stuck in a device is left behind
@@ -40,9 +41,11 @@ def check_devices(settings: Settings) -> None:
             )
 
 
-def run_bridge(settings: Settings, stop: threading.Event, clock: Clock | None = None) -> None:
-    """Returns once `stop` is set."""
-    if not (sensors := bridged_sensors(settings)):
+def run_bridge(
+    settings: Settings, stop: threading.Event, clock: Clock | None = None, *, follow_monitor: bool = False
+) -> None:
+    """Returns once `stop` is set. With `follow_monitor`, it also reads the USB sensors added in set-up."""
+    if not (sensors := bridged_sensors(settings)) and not follow_monitor:
         raise SettingsError(Message("bridge.no_sensors"))
     check_devices(settings)
     make_client(settings.mqtt)  # a bad ca_file is refused now, not at every attempt to connect
@@ -53,12 +56,19 @@ def run_bridge(settings: Settings, stop: threading.Event, clock: Clock | None = 
     with closing(Spool(folder / "spool.sqlite", settings.bridge.spool_readings)) as spool:
         publisher = Publisher(settings.mqtt, spool, clock, Dating(clock, folder), stop)
         threads = [_keep_running(publisher.run, StatusLog(), stop)]
-        for sensor in sensors:
+
+        def start(sensor: SensorSettings, stop: threading.Event) -> Reader:
             warmup_s = DRIVERS[sensor.driver].warmup_s
             channel = Channel(
                 sensor, usual_warmup_s=warmup_s, zone=settings.site.zone, spool=spool, clock=clock, stop=stop
             )
             threads.append(_keep_running(partial(_read, channel), channel.status, stop))
+            return Reader(channel.status, stop)
+
+        declared = {sensor: start(sensor, stop) if sensor in sensors else None for sensor in settings.sensors}
+        if follow_monitor:
+            setup = UsbSetup(settings.site.data_dir, declared, start)
+            threads.append(_keep_running(partial(setup.run, stop), setup.status, stop))
         while not stop.wait(0.5):  # Windows delivers Ctrl-C only between waits
             pass
         deadline_s = time.monotonic() + STOP_LIMIT_S

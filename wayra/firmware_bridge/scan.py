@@ -11,6 +11,7 @@ from serial.tools.list_ports import comports
 
 from wayra.core.errors import InputError
 from wayra.core.messages import Message
+from wayra.core.reading import CO2_RANGE_PPM, in_range
 from wayra.firmware_bridge import radio
 from wayra.firmware_bridge.codecs import airmentor, cozir, mhz19, text
 from wayra.firmware_bridge.codecs.framing import LineSplitter, is_text
@@ -47,6 +48,24 @@ class Found:
     port: str | None = None
     baud: int | None = None
     address: str | None = None
+
+    @property
+    def connection(self) -> dict[str, object]:
+        """Its part of a [[sensors]] entry."""
+        values = {"driver": self.driver, "port": self.port, "baud": self.baud, "address": self.address}
+        return {name: value for name, value in values.items() if value is not None}
+
+    @property
+    def co2_ppm(self) -> float | None:
+        sample = self.sample
+        return in_range(sample.co2_ppm, CO2_RANGE_PPM) if sample and not sample.trouble else None
+
+    @property
+    def description(self) -> Message:
+        device = DRIVERS[self.driver].device
+        if self.co2_ppm is None:
+            return Message("bridge.found_without_value", device=device)
+        return Message("bridge.found", device=device, ppm=self.co2_ppm)
 
 
 def list_ports(links: Path = Path("/dev/serial")) -> list[Port]:

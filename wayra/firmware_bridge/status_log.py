@@ -19,6 +19,7 @@ class StatusLog:
     def __init__(self, subject: str = "") -> None:
         self._prefix = f"{subject}: " if subject else ""
         self._last_key = ""
+        self.latest: Message | None = None  # logged or not
         self._said_s: dict[str, deque[float]] = defaultdict(lambda: deque(maxlen=MOST_REPEATS_AN_HOUR))
 
     def note(self, message: Message) -> None:
@@ -32,6 +33,7 @@ class StatusLog:
         self._say(logging.ERROR, Message("bridge.unexpected", cause=repr(error)), error)
 
     def _say(self, level: int, message: Message, error: Exception | None = None) -> None:
+        self.latest = message
         now_s, said_s = time.monotonic(), self._said_s[message.key]
         if message.key == self._last_key or (len(said_s) == said_s.maxlen and now_s - said_s[0] < HOUR_S):
             return

@@ -28,7 +28,11 @@ PAGES: tuple[Page, ...] = (
     Page("", "overview", Message("monitor.page_overview"), "grid_view"),
     Page("room", "room.page", Message("monitor.page_room"), under=""),
     Page("wall", "wall", Message("monitor.page_wall")),
-    Page("alerts", "alerts", Message("monitor.page_alerts"), "notifications"),
+    Page("alerts", "alerts.page", Message("monitor.page_alerts"), "notifications"),
+    Page("planner", "planner.page", Message("planner.page"), "tune"),
+    Page("epidemic", "epidemic.page", Message("context.page"), "coronavirus"),
+    Page("setup", "setup.page", Message("setup.page"), "settings"),
+    Page("test", "setup.ventilation", Message("setup.test_page"), under="setup"),
 )
 
 

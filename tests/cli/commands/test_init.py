@@ -1,3 +1,4 @@
+import json
 import os
 import pty
 import re
@@ -17,7 +18,7 @@ def test_the_file_works_as_it_stands_and_asks_for_the_altitude(tmp_path, monkeyp
     assert "altitude_m" in run_wayra("init", cwd=tmp_path).stderr
     site = load_settings(tmp_path / "wayra.toml").site
     assert (site.timezone, site.stated_pressure_hpa) == ("America/Lima", None)
-    assert "aula-3" in call_wayra("status", cwd=tmp_path).stdout
+    assert json.loads(call_wayra("status", "--json", cwd=tmp_path).stdout)["rooms"] == []
 
 
 def test_options_fill_it_in(tmp_path):

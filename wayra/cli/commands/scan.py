@@ -9,9 +9,7 @@ import typer
 from wayra.cli.options import DEVICES, AsJson
 from wayra.cli.output import print_json, print_table, warn
 from wayra.core.messages import Message
-from wayra.core.reading import CO2_RANGE_PPM, in_range
 from wayra.firmware_bridge import scan
-from wayra.firmware_bridge.drivers.table import DRIVERS
 
 PANEL = DEVICES
 
@@ -34,7 +32,7 @@ def command(
         warn(Message("bridge.listening"))
         found += scan.find_air_mentors()
     if as_json:
-        print_json({"sensors": [_settings(sensor) | {"co2": _co2_ppm(sensor)} for sensor in found]})
+        print_json({"sensors": [sensor.connection | {"co2": sensor.co2_ppm} for sensor in found]})
         return
     for number, sensor in enumerate(found, 1):
         _describe(sensor, f"s{number}")
@@ -61,24 +59,10 @@ def _list_and_pick(as_json: bool) -> str | None:
 
 
 def _describe(sensor: scan.Found, sensor_id: str) -> None:
-    device = DRIVERS[sensor.driver].device
-    if (co2_ppm := _co2_ppm(sensor)) is not None:
-        print(Message("bridge.found", device=device, ppm=co2_ppm))
-    else:
-        print(Message("bridge.found_without_value", device=device))
+    print(sensor.description)
     if sensor.sample and sensor.sample.trouble:
         print(sensor.sample.trouble)
     print(Message("bridge.add_this"), end="\n\n[[sensors]]\n")
-    for name, value in ({"id": sensor_id, "room": "aula-3"} | _settings(sensor)).items():
+    for name, value in ({"id": sensor_id, "room": "aula-3"} | sensor.connection).items():
         print(f"{name} = {json.dumps(value, ensure_ascii=False)}")
     print()
-
-
-def _settings(sensor: scan.Found) -> dict[str, object]:
-    values = {"driver": sensor.driver, "port": sensor.port, "baud": sensor.baud, "address": sensor.address}
-    return {name: value for name, value in values.items() if value is not None}
-
-
-def _co2_ppm(sensor: scan.Found) -> float | None:
-    sample = sensor.sample
-    return in_range(sample.co2_ppm, CO2_RANGE_PPM) if sample and not sample.trouble else None

@@ -1,7 +1,5 @@
 """The whole settings file, and how it is read."""
 
-import codecs
-import tomllib
 from collections import Counter
 from pathlib import Path
 from typing import Self
@@ -12,11 +10,15 @@ from wayra.core.errors import SettingsError
 from wayra.core.messages import Message
 from wayra.core.room import Room
 from wayra.core.schema import InvalidError, Schema
+from wayra.core.settings.answers import Place
 from wayra.core.settings.bridge import BridgeSettings
+from wayra.core.settings.cases import CaseSettings
+from wayra.core.settings.file import read_toml
 from wayra.core.settings.monitor import MonitorSettings
 from wayra.core.settings.mqtt import MqttSettings
 from wayra.core.settings.publish import PublishSettings
 from wayra.core.settings.receivers import ReceiverSettings
+from wayra.core.settings.retention import RetentionSettings
 from wayra.core.settings.sensors import SensorSettings
 from wayra.core.settings.site import SiteSettings, StorageSettings
 
@@ -24,10 +26,12 @@ from wayra.core.settings.site import SiteSettings, StorageSettings
 class Settings(Schema):
     site: SiteSettings = Field(default_factory=SiteSettings)
     storage: StorageSettings = StorageSettings()
+    retention: RetentionSettings = RetentionSettings()
     mqtt: MqttSettings = MqttSettings()
     bridge: BridgeSettings = BridgeSettings()
     monitor: MonitorSettings = MonitorSettings()
     publish: PublishSettings = PublishSettings()
+    cases: CaseSettings | None = None
     receivers: tuple[ReceiverSettings, ...] = ()
     rooms: tuple[Room, ...] = ()
     sensors: tuple[SensorSettings, ...] = ()
@@ -45,19 +49,15 @@ class Settings(Schema):
 
 
 def load_settings(path: Path) -> Settings:
-    try:
-        raw = path.read_bytes()
-        # Windows editors add a byte-order mark, and PowerShell writes UTF-16.
-        wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        values = tomllib.loads(raw.decode("utf-16" if wide else "utf-8-sig"))
-    except FileNotFoundError:
-        raise SettingsError(Message("core.no_settings_file", path=str(path))) from None
-    except (OSError, UnicodeError) as error:
-        raise SettingsError(Message("core.unreadable_settings", path=str(path), cause=str(error))) from None
-    except tomllib.TOMLDecodeError as error:
-        raise SettingsError(Message("core.bad_toml", path=str(path), cause=str(error))) from None
+    values = read_toml(path)
     try:
         # An absent [site] must still place its data folder beside this file.
-        return Settings.parse({"site": {}} | values, context=path.resolve().parent)
+        settings = Settings.parse({"site": {}} | values, context=path.resolve().parent)
     except SettingsError as error:
         raise SettingsError(Message("core.in_file", path=str(path), problem=error.message)) from None
+    return with_place(settings)
+
+
+def with_place(settings: Settings) -> Settings:
+    """With the altitude and time zone that staff gave in set-up, where the file states none."""
+    return settings.model_copy(update={"site": Place.load(settings.site.data_dir).filled_into(settings.site)})

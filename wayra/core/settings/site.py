@@ -1,10 +1,10 @@
 """`[site]` and `[storage]`: where the rooms are, and where their data goes."""
 
 from pathlib import Path
-from typing import Self
+from typing import Annotated, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from wayra.core.errors import InputError
 from wayra.core.messages import Language, Message
@@ -14,22 +14,27 @@ from wayra.core.times import find_zone
 from wayra.core.units import OUTDOOR_PPM, pressure_at_altitude_hpa
 
 
+def _known_zone(name: str) -> str:
+    try:
+        return find_zone(name).key
+    except InputError as error:
+        raise InvalidError(error.message) from None
+
+
+ALTITUDE_RANGE_M = (-500, 6500)
+
+ZoneName = Annotated[str, AfterValidator(_known_zone)]
+Altitude = Annotated[float, Field(ge=ALTITUDE_RANGE_M[0], le=ALTITUDE_RANGE_M[1])]
+
+
 class SiteSettings(Schema):
     name: Name = ""
-    timezone: str = "UTC"
+    timezone: ZoneName = "UTC"
     language: Language | None = None
     pressure_hpa: float | None = Field(None, ge=400, le=1100)
-    altitude_m: float | None = Field(None, ge=-500, le=6500)
+    altitude_m: Altitude | None = None
     outdoor_ppm: float = Field(OUTDOOR_PPM, ge=300, le=1000)
     data_dir: LocalPath = Field(Path("data"), validate_default=True)
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, name: str) -> str:
-        try:
-            return find_zone(name).key
-        except InputError as error:
-            raise InvalidError(error.message) from None
 
     @model_validator(mode="after")
     def _one_pressure(self) -> Self:

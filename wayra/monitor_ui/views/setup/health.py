@@ -1,0 +1,51 @@
+"""How a sensor is doing. Pure."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from wayra.core.assessment import Snapshot
+from wayra.core.findings import Baseline
+from wayra.core.messages import Message
+from wayra.core.records import Origin, SensorRecord
+from wayra.core.room import Room
+from wayra.core.times import CLOCK_SLACK_S, DAY_S
+from wayra.engine.freshness import allowed_silence_s
+
+
+class State(Enum):
+    """Each with its word, icon and tone; those that need someone come first."""
+
+    SILENT = (Message("setup.state_silent"), "sensors_off", "high")
+    DOUBTFUL = (Message("setup.state_doubtful"), "build", "warning")
+    AWAITED = (Message("setup.state_awaited"), "hourglass_top", "unknown")
+    WORKING = (Message("setup.state_working"), "check_circle", "good")
+    LOGGED = (Message("setup.state_logged"), "description", "unknown")
+
+
+@dataclass(frozen=True)
+class Health:
+    state: State
+    problems: tuple[Message, ...]
+    baseline: Baseline | None
+
+
+def health_of(
+    record: SensorRecord, room: Room, snapshot: Snapshot | None, trouble: Message | None, now_s: float
+) -> Health:
+    """`trouble` is what the bridge says of it. Faults are those of the day before the room's last reading."""
+    findings = (
+        next((f for f in snapshot.sensors if f.sensor_id == record.sensor.id), None) if snapshot else None
+    )
+    faults = findings.faults if findings else ()
+    latest = {f.kind: f.message for f in faults if snapshot and snapshot.time_s - f.span.end_s < DAY_S}
+    problems = [*([trouble] if trouble else []), *latest.values()]
+    if record.origin is Origin.FILE:
+        state = State.LOGGED
+    elif record.last_s is None:
+        state = State.AWAITED
+    elif now_s - record.last_s > allowed_silence_s(room.limits, snapshot.interval_s if snapshot else None):
+        state, problems = State.SILENT, problems or [Message("engine.check_sensor")]
+    else:
+        problems += [Message("engine.check_clock")] * (record.last_s > now_s + CLOCK_SLACK_S)
+        state = State.DOUBTFUL if problems else State.WORKING
+    return Health(state, tuple(problems), findings.baseline if findings else None)
