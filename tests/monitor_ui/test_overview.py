@@ -18,7 +18,7 @@ def monitor(tmp_path_factory):
         add_live_room(served.database, "silent", AIRY, silent_s=2 * DAY_S)
         add_live_room(served.database, "close", CLOSE)
         add_live_room(served.database, "stuffy", STUFFY, name=AWKWARD_NAME)
-        for number in range(3):
+        for number in range(16):
             add_room(served.database, ROOM.changed(id=f"unused-{number}"))
         yield served
 
@@ -30,7 +30,8 @@ def card(page, room_id):
 def test_the_worst_room_comes_first_and_says_what_to_do(monitor, visit):
     page = visit(monitor.url)
     expect(page.locator("h1")).to_have_text("2 rooms need fresh air")
-    expect(page.locator(".w-card .w-level")).to_have_text(["High", "Warning", *["Unknown"] * 4, "Good"])
+    expect(page.locator(".w-card .w-level")).to_have_text(["High", "Warning", *["Unknown"] * 17, "Good"])
+    expect(page.locator(".w-lines b")).to_have_text(["unused-15", "Música"])  # past the 18 full cards
     worst = page.locator(".w-card").first
     expect(worst.locator("h2")).to_have_text(AWKWARD_NAME)
     expect(worst.locator(".w-action")).to_contain_text(re.compile("(?:Open|Keep) .*window"))

@@ -79,7 +79,7 @@ def _top(page: Page) -> None:
     show(
         None if page.path == "wall" else _header(page, waiting),
         tag(
-            ".w-banners",
+            ".w-banners.w-on-wall" if page.path == "wall" else ".w-banners",
             tag(".w-offline", notice(Message("monitor.offline"), tone="high", symbol="cloud_off")),
             [notice(problem, tone="warning", symbol="power_off") for problem in problems],
             data_beat=f"{now_s:.0f}",  # `page.js` takes the page for cut off when this stops changing

@@ -50,7 +50,7 @@
 
   function look() {
     const state = document.querySelector(".w-state");
-    if (state) root.lang = state.lang;
+    if (state && root.lang !== state.lang) root.lang = state.lang;
     if (state?.dataset.cookie && state.dataset.cookie !== cookie) {
       cookie = state.dataset.cookie;
       document.cookie = `${cookie}; path=/; samesite=strict${location.protocol === "https:" ? "; secure" : ""}`;

@@ -14,7 +14,8 @@ _CHOSEN = "chosen_language"
 # Looking in the session costs more than the sentence itself, and 200 cards have thousands of those.
 _language: ContextVar[Language] = ContextVar("language")
 
-_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# No more than Markdown acts on, since a screen reader is given a label with its backslashes.
+_ACTIVE = re.compile(r"[\\`*_\[\]<>~$&|#]|:(?=\S)|^[+-]|(?<=\d)[.)](?= |$)")
 # Streamlit turns these into icons, arrows and links even when they are escaped.
 _REWRITTEN = re.compile(r":(?=[\w+/-]+:|//)|[<>~-](?=[-=>])|(?<=www)(?=\.)|@", re.IGNORECASE)
 _WORD_JOINER = "\u2060"
@@ -48,4 +49,4 @@ def tr(text: Message | str) -> str:
 def md(text: Message | str) -> str:
     """The same, escaped for where it does: labels, help, headings, notices, pills and radio options."""
     plain = _REWRITTEN.sub(lambda found: found[0] + _WORD_JOINER, " ".join(tr(text).split()))
-    return _PUNCTUATION.sub(lambda found: "\\" + found[0], plain)
+    return _ACTIVE.sub(lambda found: "\\" + found[0], plain)

@@ -1,10 +1,11 @@
 """HTML in which text stays text: whatever is not a `Markup` is escaped, and a `Message` is translated."""
 
 from collections.abc import Iterable, Sequence
+from html import escape
 from typing import TypeAlias
 
 import streamlit as st
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from wayra.core.assessment import Level
 from wayra.core.messages import Message
@@ -16,9 +17,16 @@ Content: TypeAlias = "str | Message | Iterable[Content] | None"
 
 
 def joined(content: Content) -> Markup:
+    return Markup(_html(content))
+
+
+def _html(content: Content) -> str:
+    """Plain strings until the end, since a page of cards has tens of thousands of pieces."""
+    if isinstance(content, Markup):
+        return content
     if isinstance(content, str | Message):
         return escape(tr(content))
-    return Markup("".join(joined(part) for part in content or ()))
+    return "".join([_html(part) for part in content or () if part])
 
 
 def tag(selector: str, *content: Content, **attributes: str | Message | None) -> Markup:
@@ -26,9 +34,9 @@ def tag(selector: str, *content: Content, **attributes: str | Message | None) ->
     name, _, classes = selector.partition(".")
     named = {"class": classes.replace(".", " ") or None} | attributes
     written = "".join(
-        f' {key.replace("_", "-")}="{joined(value)}"' for key, value in named.items() if value is not None
+        f' {key.replace("_", "-")}="{_html(value)}"' for key, value in named.items() if value is not None
     )
-    return Markup(f"<{name or 'div'}{written}>{joined(content)}</{name or 'div'}>")
+    return Markup(f"<{name or 'div'}{written}>{_html(content)}</{name or 'div'}>")
 
 
 def show(*content: Content) -> None:

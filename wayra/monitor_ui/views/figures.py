@@ -37,7 +37,7 @@ def main_figures(status: RoomStatus) -> Markup | None:
 
 
 def _co2(snapshot: Snapshot, limits: Limits, *, fresh: bool) -> Markup:
-    value = (tag("span.w-co2", number(snapshot.co2_ppm)), tag("small", " ppm"))
+    value = (tag("span.w-co2", number(snapshot.co2_ppm)), " ", tag("small", "ppm"))
     if not fresh:
         return stat(Message("monitor.last_co2"), value, moment(snapshot.time_s))
     label = ("CO₂", _trend(snapshot.trend_ppm_per_h))

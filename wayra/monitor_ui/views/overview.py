@@ -1,5 +1,6 @@
 """Every room at a glance, the worst first."""
 
+import re
 import time
 import unicodedata
 from collections import Counter
@@ -14,6 +15,7 @@ from wayra.core.messages import Message
 from wayra.core.wording import name_of
 from wayra.engine.status import WORST_FIRST, RoomStatus, site_status
 from wayra.monitor_ui.shell import markup
+from wayra.monitor_ui.shell.formats import number
 from wayra.monitor_ui.shell.language import md, tr
 from wayra.monitor_ui.shell.links import link_button, url_of
 from wayra.monitor_ui.shell.live import live
@@ -25,7 +27,9 @@ from wayra.monitor_ui.views import figures
 from wayra.storage.rooms import list_rooms
 
 _FILTERS_FROM_ROOMS = 7
-_MOST_CARDS = 240  # beyond this a phone cannot redraw them between two refreshes
+# Nobody scrolls through hundreds of cards, and a phone could not redraw them between two refreshes.
+_MOST_CARDS = 18
+_MOST_LINES = 400
 
 
 def show() -> None:
@@ -73,9 +77,14 @@ def _cards(words: str, levels: Sequence[Level], kind: Kind | None) -> None:
         for status in sorted(rooms, key=_urgency)
         if _matches(status, words) and status.level in (levels or Level) and kind in (None, status.room.kind)
     ]
-    markup.show(_summary(rooms), tag(".w-cards", map(_card, wanted[:_MOST_CARDS])))
-    if left_out := len(wanted[_MOST_CARDS:]):
-        markup.show(notice(Message("monitor.more_rooms", count=left_out), symbol="search"))
+    cards, others = wanted[:_MOST_CARDS], wanted[_MOST_CARDS:]
+    left_out = len(others[_MOST_LINES:])
+    markup.show(
+        _summary(rooms),
+        tag(".w-cards", map(_card, cards)),
+        tag(".w-cards.w-lines", map(_line, others[:_MOST_LINES])) if others else None,
+        notice(Message("monitor.more_rooms", count=left_out), symbol="search") if left_out else None,
+    )
     if not wanted:
         empty_state("search_off", Message("monitor.no_match"))
 
@@ -84,7 +93,8 @@ def _urgency(status: RoomStatus) -> tuple[int, int, str]:
     """In steps of a quarter of the high level, so that a sensor's noise does not shuffle the cards."""
     co2_ppm = status.snapshot.co2_ppm if status.snapshot and status.fresh else 0
     quarters = int(4 * co2_ppm / status.room.limits.co2_high_ppm) if status.level is not Level.GOOD else 0
-    return WORST_FIRST.index(status.level), -quarters, _folded(status.room.label)
+    name = re.sub(r"\d+", lambda digits: digits[0].zfill(9), _folded(status.room.label))  # 2 before 10
+    return WORST_FIRST.index(status.level), -quarters, name
 
 
 def _matches(status: RoomStatus, words: str) -> bool:
@@ -120,6 +130,19 @@ def _card(status: RoomStatus) -> Markup:
         figures.action_line(status),
         figures.main_figures(status),
         figures.standing(status),
+        href=url_of("room", room=status.room.id),
+        data_room=status.room.id,
+    )
+
+
+def _line(status: RoomStatus) -> Markup:
+    co2 = f"{number(status.snapshot.co2_ppm)} ppm · " if status.snapshot and status.fresh else None
+    simulated = (" · ", Message("monitor.simulated")) if status.simulated else None
+    return tag(
+        f"a.w-card.{status.level}",
+        tag("b", status.room.label),
+        level_badge(status.level),
+        tag(".w-note.w-now", co2, status.action, simulated),
         href=url_of("room", room=status.room.id),
         data_room=status.room.id,
     )
