@@ -1,0 +1,1 @@
+"""The planner: what-ifs side by side before an event, and the illustrative crowd models."""

@@ -1,0 +1,45 @@
+"""The planner page, from the top down. It stores nothing, so it needs no password."""
+
+import time
+
+import streamlit as st
+
+from wayra.core.messages import Message
+from wayra.engine.community import load_link
+from wayra.monitor_ui.shell import markup
+from wayra.monitor_ui.shell.language import md
+from wayra.monitor_ui.shell.site import current_site
+from wayra.monitor_ui.views.planner.charts import show_charts
+from wayra.monitor_ui.views.planner.controls import NAMES, Controls
+from wayra.monitor_ui.views.planner.crowds import show_crowds
+from wayra.monitor_ui.views.planner.results import at_a_glance, details, result
+from wayra.monitor_ui.views.planner.starting import choose_start
+
+
+def show() -> None:
+    markup.page_title(Message("planner.title"), Message("planner.lead"))
+    chosen, start = choose_start()
+    controls = Controls(chosen, start)
+    with st.expander(md(Message("planner.shared")), icon=":material/meeting_room:"):
+        controls.ask_shared()
+    what_ifs = controls.what_ifs()
+
+    site = current_site()
+    with site.database.read() as connection:
+        link = load_link(connection, site.zone, time.time())
+    pathogen = what_ifs[0].room.conditions.pathogen
+    prevalence = link.prevalence if link and link.assumptions.covers(pathogen) else None
+    plans = [each.plan(prevalence.share.value if prevalence else None) for each in what_ifs]
+
+    with st.container(key="planner-plans"):
+        markup.show(at_a_glance(what_ifs, plans))
+        for index, column in enumerate(st.columns(len(NAMES))):
+            with column.container(border=True, key=f"w-card-plan-{index}", height="stretch"):
+                markup.show(result(index, what_ifs, plans, start))
+                controls.ask_own(index)
+    cases = prevalence.summary if prevalence else None
+    markup.show(markup.tag(".w-note", Message("planner.standing"), " ", cases))
+    show_charts(plans)
+    with st.expander(md(Message("planner.details")), icon=":material/calculate:"):
+        markup.show(details(what_ifs, plans, start))
+    show_crowds()
