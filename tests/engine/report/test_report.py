@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 from tests.support.lessons import MONDAY_8_S, ROOM, SITE, add_room, feed, feed_and_assess, simulate
-from wayra.core.assessment import Level
+from wayra.core.assessment import Level, day_of
 from wayra.core.series import Series
 from wayra.core.settings.site import SiteSettings
 from wayra.core.times import ALWAYS, DAY_S, HOUR_S, Span
+from wayra.engine.housekeeping import prune_day
 from wayra.engine.report import report_html
 from wayra.engine.report.facts import ach_quantile, gather
 from wayra.engine.report.fixes import fixes_for, verdict
@@ -101,6 +102,17 @@ def test_readings_that_await_the_engine_are_not_reported_as_missing(site):
     add_room(site)
     feed(site, simulate().series)
     assert judged(site) == (Level.UNKNOWN, ["unassessed"])
+
+
+def test_a_day_whose_readings_were_pruned_keeps_its_figures(site):
+    record(site, simulate().series)
+    feed_and_assess(site, simulate(start_s=MONDAY_8_S + 3 * DAY_S).series)
+    monday = Span(MONDAY_8_S, MONDAY_8_S + 12 * HOUR_S)
+    before = words(page_of(site, monday)).partition("What to fix first")[0]
+    prune_day(site, 1, day_of(MONDAY_8_S))
+    assert facts_of(site, monday).timeline is None
+    assert words(page_of(site, monday)).startswith(before)
+    assert facts_of(site).span.start_s == MONDAY_8_S
 
 
 def test_time_that_has_yet_to_pass_is_not_missing(site):
