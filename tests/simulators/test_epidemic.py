@@ -24,7 +24,7 @@ def test_a_renewal_process_multiplies_by_rt_once_an_interval():
 def test_the_demo_is_labelled_current_and_in_a_rising_wave(weekday):
     today = date(2026, 3, 2) + timedelta(days=weekday)
     regions = demo_cases(today)
-    assert estimate_rt(regions[:1])[0].latest.trend in (Trend.GROWING, Trend.PROBABLY_GROWING)
+    assert estimate_rt(regions)[0].latest.trend is Trend.GROWING
     for series in regions:
         prevalence = estimate_prevalence(series, today=today)
         assert prevalence.simulated

@@ -1,6 +1,6 @@
 """What `wayra epidemic` finds beside a model's curves, as JSON and as text for people."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 
 from wayra.cli.output import print_json, print_table, warn
 from wayra.core.cases import CaseSeries
@@ -10,7 +10,7 @@ from wayra.models.epidemic.integrator import Course
 from wayra.models.epidemic.q_exponential import fit_peak
 from wayra.models.epidemic.seir import Sair, Seir
 from wayra.models.epidemic.sir import Sir
-from wayra.models.epidemic.sirasd import Sirasd, search_quarantine
+from wayra.models.epidemic.sirasd import QUARANTINE, Sirasd, search_quarantine
 from wayra.models.epidemic.sirasd_fit import SirasdFit, fit_sirasd
 
 _ROWS_SHOWN = 12
@@ -63,7 +63,7 @@ def add_fit(series: CaseSeries, assumed: Sirasd, findings: Findings, *, keep_pop
 
 
 def add_quarantine(model: Sirasd, length: int, findings: Findings) -> None:
-    search = search_quarantine(model, length_days=length)
+    search = search_quarantine(model, replace(QUARANTINE, length_days=length))
     tried = [
         {"start_day": d, "peak_day": p.day, "peak_infected": p.infected} for d, p in search.peaks.items()
     ]

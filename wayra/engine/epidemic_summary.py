@@ -29,9 +29,8 @@ def one_sentence(
     if isinstance(prevalence, NoPrevalence):
         return Message("context.sentence_trend", date=week, trend=trend)
     key = "context.sentence_typed" if prevalence.typed else "context.sentence"
-    return Message(key, date=week, trend=trend, odds=people_in(prevalence.share.value))
+    return Message(key, date=week, trend=trend, odds=people_in(prevalence))
 
 
-def people_in(share: float) -> Message:
-    """ "1 in 150", to two significant figures."""
-    return Message("context.one_in", people=float(f"{1 / share:.2g}"))
+def people_in(prevalence: Prevalence) -> Message:
+    return Message("context.one_in", people=prevalence.one_in[0])

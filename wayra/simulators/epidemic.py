@@ -14,11 +14,11 @@ WEEKDAY_PATTERN = np.array([0.9, 1.2, 1.2, 1.15, 1.15, 0.85, 0.55])
 DEMO_DAYS = 180
 # Invented places: population, cases a day at the start, and the day of the wave's cycle on which they begin.
 _DEMO_REGIONS = {
-    "Altiplano": (1_900_000, 150, 0),
-    "Valle": (1_200_000, 400, 35),
-    "Llanos": (2_400_000, 1500, 70),
+    "Altiplano": (4_200_000, 1500, 49),
+    "Valle": (3_100_000, 900, 74),
+    "Llanos": (2_400_000, 120, 99),
 }
-_DEMO_CYCLE_DAYS = 150
+_DEMO_CYCLE_DAYS = 100
 
 
 def simulate_cases(
@@ -70,7 +70,7 @@ def demo_cases(today: date) -> list[CaseSeries]:
     """Three invented regions up to yesterday, the first of them in a rising wave."""
     return [
         simulate_cases(
-            waves(DEMO_DAYS, cycle_days=_DEMO_CYCLE_DAYS, swing=0.2, first_day=first_day),
+            waves(DEMO_DAYS, cycle_days=_DEMO_CYCLE_DAYS, swing=0.32, first_day=first_day),
             seed=seed,
             start=today - timedelta(days=DEMO_DAYS),
             first_cases=first_cases,

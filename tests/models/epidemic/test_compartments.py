@@ -1,13 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from tests.support.case_counts import MONDAY, series_of
-from wayra.core.errors import SettingsError
+from wayra.core.errors import InputError
 from wayra.models.epidemic.integrator import integrate
 from wayra.models.epidemic.rt import RtEstimate
 from wayra.models.epidemic.seir import Sair, Seir
 from wayra.models.epidemic.sir import Sir, projection_fan
-from wayra.models.epidemic.sirasd import PRESETS, Phase, Sirasd, search_quarantine
+from wayra.models.epidemic.sirasd import PRESETS, QUARANTINE, Phase, Sirasd, search_quarantine
 
 
 def rounded(peak):
@@ -24,8 +26,8 @@ def test_the_integrator_follows_an_exact_solution():
     [
         (PRESETS["bolivia-2020"], [(166, 142_612)]),
         (PRESETS["bolivia-2020-quarantine"], [(160, 111_951), (168, 107_894)]),
-        (Sirasd().with_quarantine(160, 7), [(160, 134_442)]),
-        (Sirasd().with_quarantine(160, 14), [(160, 134_442)]),
+        (Sirasd().with_event(replace(QUARANTINE, start_day=160, length_days=7)), [(160, 134_442)]),
+        (Sirasd().with_event(replace(QUARANTINE, start_day=160)), [(160, 134_442)]),
         (PRESETS["bolivia-2020-election"], [(166, 142_612), (180, 139_251)]),
         (PRESETS["bolivia-2020-late-election"], [(166, 142_612)]),
     ],
@@ -60,13 +62,13 @@ def test_sirasd_against_its_ten_equations_solved_by_scipy(dead_counted, peak):
 
 
 def test_the_best_quarantine_starts_about_two_weeks_before_the_peak():
-    search = search_quarantine(Sirasd(), length_days=14)
+    search = search_quarantine(Sirasd(), QUARANTINE)
     assert search.best_start_day == 150
     assert rounded(search.peaks[152]) == (160, 111_951)
 
 
 def test_no_quarantine_is_advised_where_cases_only_fall():
-    assert search_quarantine(Sirasd(beta_i=0.1, beta_a=0.1), length_days=14).best_start_day is None
+    assert search_quarantine(Sirasd(beta_i=0.1, beta_a=0.1), QUARANTINE).best_start_day is None
 
 
 def test_phases_apply_in_order_of_day_however_they_are_listed():
@@ -86,8 +88,14 @@ def test_the_fan_is_ordered_and_starts_from_two_weeks_of_cases():
     peaks = [course.peak.infected for course in fan.values()]
     assert peaks == sorted(set(peaks))
     assert (fan["low"].peak.day, peaks[0]) == (0, 1400)
-    with pytest.raises(SettingsError, match="more than the population"):
+    with pytest.raises(InputError, match="more than the population"):
         projection_fan(series_of([100] * 40), estimate, population=3000)
+
+
+def test_the_fan_does_not_count_immunity_twice():
+    estimate = RtEstimate(date=MONDAY, rt=1.2, low=1, high=1.4, likely_low=1.1, likely_high=1.3)
+    ill = projection_fan(series_of([100] * 1000), estimate, population=400_000)["rt"].infected
+    assert np.log(ill[1] / ill[0]) == pytest.approx(0.2 / 14, rel=0.05)
 
 
 def test_seir_peak_and_hospital_limits():

@@ -37,8 +37,18 @@ class Prevalence:
         return self.as_of + timedelta(days=OLDEST_DAYS)
 
     @property
+    def one_in(self) -> tuple[float, float, float]:
+        """People for each infectious one, at the value and at its low and high bounds.
+
+        An estimate has two significant figures, which is more than its range supports.
+        """
+        share, figures = self.share, 8 if self.typed else 2
+        value, fewest, most = (float(f"{1 / s:.{figures}g}") for s in (share.value, share.low, share.high))
+        return value, fewest, most
+
+    @property
     def summary(self) -> Message:
-        one_in, fewest, most = (_one_in(s) for s in (self.share.value, self.share.low, self.share.high))
+        one_in, fewest, most = self.one_in
         if self.typed:
             return Message("epidemic.prevalence_typed", one_in=one_in, until=str(self.valid_until))
         told = Message("epidemic.prevalence", one_in=one_in, fewest=fewest, most=most, date=str(self.as_of))
@@ -106,8 +116,3 @@ def factors_of(assumptions: Assumptions) -> tuple[Estimate, Estimate]:
 
     days, ratio = assumptions.infectious_days, assumptions.under_reporting
     return moved(INFECTIOUS_DAYS, days), moved(UNDER_REPORTING, ratio)
-
-
-def _one_in(share: float) -> float:
-    """To two significant figures, which is more than the range supports."""
-    return float(f"{1 / share:.2g}")

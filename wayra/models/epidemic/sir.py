@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from wayra.core.cases import CaseSeries
+from wayra.core.errors import InputError
 from wayra.core.messages import Message
 from wayra.core.schema import InvalidError, Schema
 from wayra.models.epidemic.integrator import Course, integrate
@@ -47,8 +48,15 @@ class Sir(Schema):
 def projection_fan(series: CaseSeries, estimate: RtEstimate, *, population: float) -> dict[str, Course]:
     """One course for each of `FAN`, from the series' last known day.
 
-    The ill are the last two weeks' cases, and all earlier cases count as immune.
+    The ill are the last two weeks' cases. Earlier cases are taken out of the population: a measured Rt
+    already allows for their immunity, and counting it again would make a growing wave shrink.
     """
     infected = float(np.nansum(series.new_cases[: series.known_days][-ILLNESS_DAYS:]))
-    now = {"population": population, "infected": infected, "recovered": max(series.cases_total - infected, 0)}
+    if series.cases_total >= population:
+        raise InputError(Message("epidemic.more_cases_than_people", cases=series.cases_total))
+    now = {
+        "population": population - max(series.cases_total - infected, 0),
+        "infected": infected,
+        "recovered": 0,
+    }
     return {name: Sir.parse(now | {"rt": getattr(estimate, name)}).run() for name in FAN}

@@ -1,7 +1,7 @@
 """SIRASD for two groups that keep distancing rules unequally (Peñafiel and Ramírez-Ávila 2020)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from pydantic import Field
@@ -19,6 +19,16 @@ class Phase(Schema):
     day: int = Field(ge=0, le=3650)
     formal: float = Field(ge=0, le=1)
     informal: float = Field(ge=0, le=1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Event:
+    """Days with a φ of their own for the two groups. With no `after`, the schedule then goes on as it was."""
+
+    start_day: int
+    length_days: int
+    during: tuple[float, float]
+    after: tuple[float, float] | None = None
 
 
 class Sirasd(Schema):
@@ -85,27 +95,26 @@ class Sirasd(Schema):
         latest = max(reversed(begun), key=lambda phase: phase.day, default=None)
         return (latest.formal, latest.informal) if latest else (1.0, 1.0)
 
-    def with_quarantine(self, start_day: int, length_days: int) -> Self:
-        """The paper's strict quarantine, and the lasting care that follows it."""
-        return self._then(start_day, length_days, during=(0.85, 0.94), after=(0.9, 0.95))
-
-    def with_gathering(self, start_day: int, length_days: int) -> Self:
-        """Days on which nobody keeps any distance, such as an election's."""
-        after = self.non_compliance(start_day + length_days)
-        return self._then(start_day, length_days, during=(1.0, 1.0), after=after)
-
-    def _then(self, day: int, length: int, during: tuple[float, float], after: tuple[float, float]) -> Self:
-        phases = [phase for phase in self.phases if not day <= phase.day <= day + length]
-        for start, (formal, informal) in ((day, during), (day + length, after)):
-            phases.append(Phase.parse({"day": start, "formal": formal, "informal": informal}))
+    def with_event(self, event: Event) -> Self:
+        start, end = event.start_day, event.start_day + event.length_days
+        phases = [phase for phase in self.phases if not start <= phase.day <= end]
+        for day, (formal, informal) in (
+            (start, event.during),
+            (end, event.after or self.non_compliance(end)),
+        ):
+            phases.append(Phase.parse({"day": day, "formal": formal, "informal": informal}))
         return self.changed(phases=sorted(phases, key=lambda phase: phase.day))
 
 
-PRESETS = {
-    "bolivia-2020": Sirasd(),
-    "bolivia-2020-quarantine": Sirasd().with_quarantine(152, 14),
-    "bolivia-2020-election": Sirasd().with_gathering(174, 14),
-    "bolivia-2020-late-election": Sirasd().with_gathering(216, 14),
+# The paper's strict quarantine with the lasting care that follows it, and its two dates for an election.
+QUARANTINE = Event(start_day=152, length_days=14, during=(0.85, 0.94), after=(0.9, 0.95))
+PAPER_EVENTS = {
+    "quarantine": QUARANTINE,
+    "election": Event(start_day=174, length_days=14, during=(1.0, 1.0)),
+    "late-election": Event(start_day=216, length_days=14, during=(1.0, 1.0)),
+}
+PRESETS = {"bolivia-2020": Sirasd()} | {
+    f"bolivia-2020-{name}": Sirasd().with_event(event) for name, event in PAPER_EVENTS.items()
 }
 
 
@@ -123,7 +132,9 @@ class QuarantineSearch:
         return day if self.peaks[day].infected < self.without.infected else None
 
 
-def search_quarantine(model: Sirasd, *, length_days: int) -> QuarantineSearch:
+def search_quarantine(model: Sirasd, quarantine: Event) -> QuarantineSearch:
+    """Tries the quarantine from each day of the weeks before the peak."""
     without = model.run().peak
     starts = range(max(without.day - _SEARCH_DAYS, 0), without.day + 1)
-    return QuarantineSearch({d: model.with_quarantine(d, length_days).run().peak for d in starts}, without)
+    peaks = {day: model.with_event(replace(quarantine, start_day=day)).run().peak for day in starts}
+    return QuarantineSearch(peaks, without)
