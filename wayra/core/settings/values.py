@@ -9,6 +9,8 @@ from pydantic import AfterValidator, SecretStr, ValidationInfo
 from wayra.core.messages import Message
 from wayra.core.schema import InvalidError
 
+_LONGEST_SECRET = 10_000
+
 
 def _beside_settings(path: Path, info: ValidationInfo) -> Path:
     folder = info.context if isinstance(info.context, Path) else Path.cwd()
@@ -24,9 +26,13 @@ def _look_up(secret: SecretStr, info: ValidationInfo) -> SecretStr:
     if scheme == "file":
         path = _beside_settings(Path(name), info)
         try:
-            return SecretStr(path.read_text("utf-8-sig").strip())
+            with path.open(encoding="utf-8-sig") as file:
+                text = file.read(_LONGEST_SECRET + 1)
         except (OSError, UnicodeError):
             raise InvalidError(Message("core.secret_file_unreadable", path=str(path))) from None
+        if len(text) > _LONGEST_SECRET:
+            raise InvalidError(Message("runtime.secret_too_long", path=str(path)))
+        return SecretStr(text.strip())
     return secret
 
 

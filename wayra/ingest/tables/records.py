@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from wayra.core.errors import InputError
 from wayra.core.messages import Message
-from wayra.ingest.tables.limits import MAX_JSON_BYTES, MAX_SHEET_CELLS, check_size
+from wayra.ingest.tables.limits import MAX_JSON_BYTES, MAX_JSON_RECORDS, MAX_SHEET_CELLS, check_size
 from wayra.ingest.tables.table import RaggedBlock, Table
 
 _MAX_DEPTH = 5
@@ -18,7 +18,9 @@ def looks_like_json(text: bytes) -> bool:
 def records_table(text: bytes, name: str) -> Table:
     """The headings are line 0. A broken line among JSON lines becomes a row of one cell."""
     check_size(name, len(text), MAX_JSON_BYTES)
+    _check_count(text.count(b"{") + text.count(b"["), name)
     whole = _parsed(text)
+    _check_count(text.count(b"\n") if whole is None else len(_records_in(whole)), name)
     if whole is None:
         items = {n: _parsed(line) for n, line in enumerate(text.split(b"\n"), 1) if line.strip()}
     else:
@@ -32,6 +34,11 @@ def records_table(text: bytes, name: str) -> Table:
     rows = [[record.get(key, "") for key in headings] if record else ["?"] for record in records]
     block = RaggedBlock([0, *items], [headings, *rows], 1.0)
     return Table(name=name, blocks=lambda: iter([block]))
+
+
+def _check_count(records: int, name: str) -> None:
+    if records > MAX_JSON_RECORDS:
+        raise InputError(Message("tables.too_many_records", name=name, limit=MAX_JSON_RECORDS))
 
 
 def _parsed(text: bytes) -> object:

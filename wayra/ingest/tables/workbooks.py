@@ -6,11 +6,13 @@ import warnings
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from xml.etree import ElementTree
+from xml.parsers.expat import ExpatError
 
 from wayra.core.errors import InputError
 from wayra.core.messages import Message
 from wayra.ingest.tables.delimited import delimited_table
-from wayra.ingest.tables.limits import MAX_SHEET_CELLS, check_size
+from wayra.ingest.tables.limits import Tally
+from wayra.ingest.tables.markup import check_markup
 from wayra.ingest.tables.table import RaggedBlock, Row, Table
 
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -22,17 +24,17 @@ _MAX_SHEET_ROWS = 1_048_576
 _CELL_END = "\x1f"
 
 
-def excel_tables(data: bytes, name: str) -> list[Table]:
-    from openpyxl import load_workbook
+def excel_tables(data: bytes, name: str, tally: Tally) -> list[Table]:
+    from wayra.ingest.tables.excel import open_workbook
 
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which hold no data
-            book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             tables = []
-            for sheet in book.worksheets:
+            for sheet in open_workbook(data, name).worksheets:
                 sheet.reset_dimensions()  # exporters misstate the size
                 values = enumerate(sheet.iter_rows(values_only=True), 1)
-                tables.append(_sheet(sheet.title, (Row(n, list(map(_text, row))) for n, row in values)))
+                rows = (Row(line, list(map(_text, row))) for line, row in values)
+                tables.append(_sheet(sheet.title, rows, tally))
             return tables
     except InputError:
         raise
@@ -49,15 +51,16 @@ def _text(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def opendocument_tables(content: bytes, name: str) -> list[Table]:
+def opendocument_tables(content: bytes, name: str, tally: Tally) -> list[Table]:
     events = ElementTree.iterparse(io.BytesIO(content), ("start", "end"))
     try:
+        check_markup(io.BytesIO(content), name)
         return [
-            _sheet(element.get(f"{_TABLE}name", ""), _ods_rows(events))
+            _sheet(element.get(f"{_TABLE}name", ""), _ods_rows(events), tally)
             for event, element in events
             if event == "start" and element.tag == f"{_TABLE}table"
         ]
-    except (ElementTree.ParseError, ValueError):
+    except (ElementTree.ParseError, ExpatError, ValueError):
         raise InputError(Message("tables.damaged", name=name)) from None
 
 
@@ -68,9 +71,12 @@ def _ods_rows(events: Iterator[tuple[str, ElementTree.Element]]) -> Iterator[Row
             return
         if event == "end" and element.tag == f"{_TABLE}table-row":
             cells: list[str] = []
-            for cell in element:
+            filled = [_ods_text(cell) for cell in element]
+            while filled and not filled[-1]:  # a row ends in thousands of empty cells
+                filled.pop()
+            for cell, text in zip(element, filled, strict=False):
                 repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
-                cells += [_ods_text(cell)] * min(repeats, _MAX_COLUMNS - len(cells))
+                cells += [text] * min(repeats, _MAX_COLUMNS - len(cells))
             repeats = min(int(element.get(f"{_TABLE}number-rows-repeated", 1)), _MAX_SHEET_ROWS)
             if any(cells):
                 yield from (Row(line + copy, cells) for copy in range(repeats))
@@ -85,18 +91,17 @@ def _ods_text(cell: ElementTree.Element) -> str:
     return cell.get(f"{_OFFICE}date-value") or cell.get(f"{_OFFICE}value") or shown
 
 
-def _sheet(title: str, rows: Iterable[Row]) -> Table:
+def _sheet(title: str, rows: Iterable[Row], tally: Tally) -> Table:
     """Holds each row as one string, which takes a fifth of the memory of its cells."""
-    lines, packed, cells, size = [], [], 0, 0
+    lines, packed, cells = [], [], 0
     for row in rows:
-        size += sum(map(len, row.cells))  # a workbook stores a repeated text only once
-        check_size(title, size)
+        tally.add_row(row.cells)
+        if row.line > _MAX_SHEET_ROWS:
+            raise InputError(Message("tables.too_many_rows", name=title, limit=_MAX_SHEET_ROWS))
         if text := _CELL_END.join(row.cells).rstrip(_CELL_END):
             lines.append(row.line)
             packed.append(text)
             cells += text.count(_CELL_END) + 1
-            if cells > MAX_SHEET_CELLS:
-                raise InputError(Message("tables.too_many_cells", name=title, limit=MAX_SHEET_CELLS))
     if cells == len(packed):  # one column: a text file that was opened with the wrong separator
         spaced = (
             "\n" * (line - before) + text
