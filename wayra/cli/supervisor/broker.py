@@ -25,6 +25,10 @@ _PROGRAM = "nats-server"
 _LOG_LINE = re.compile(r"(\[\d+\] )?(\[(?P<level>[A-Z]{3})\] ?)?(?P<text>.*)")
 _DENIED = re.compile(r'(?P<host>\S+):\d+ - mid:.* - Publish Violation - Subject "(?P<subject>.*)"')
 _STRANGER = re.compile(r"(?P<host>\S+):\d+ - mid:.* authentication error")
+_WRITE_FAILED = re.compile(
+    r"(Filestore|JetStream|Consumer) .*(write error|no space left|out of \w+ resources)"
+)
+_ROOM_TO_RESTART_BYTES = 5_000_000
 _MOST_REMEMBERED = 1000
 
 
@@ -62,11 +66,11 @@ class Broker(Child):
     """It listens as `mqtt` says, and keeps its queue in the site's data folder."""
 
     def __init__(self, settings: Settings, mqtt: MqttSettings, supervisor: Supervisor) -> None:
-        folder = broker_folder(settings)
+        self._folder = folder = broker_folder(settings)
         self._config_file = folder / "nats.conf"
         self._config = nats_config(mqtt, settings.sensors, folder)
         self._supervisor = supervisor
-        self._ready = False
+        self._ready = self._write_failed = False
         self._said, self._forgot_s = set[str](), time.monotonic()
         command = [find_nats_server(), "--config", str(self._config_file)]
         super().__init__("broker", command, supervisor.tether, supervisor.journal)
@@ -82,9 +86,16 @@ class Broker(Child):
             cause = _LOG_LINE.sub(r"\g<text>", "".join(self.last_words), count=1)
             raise UnavailableError(Message("runtime.broker_failed", cause=cause))
 
+    def keep_alive(self) -> None:
+        """After one failed write, nats-server acknowledges nothing more until it is started again."""
+        if self._write_failed and shutil.disk_usage(self._folder).free > _ROOM_TO_RESTART_BYTES:
+            self.finish(deadline_s=0)  # at once, so that it saves none of what it wrongly believes
+            self._write_failed = False
+        super().keep_alive()
+
     def command(self) -> Sequence[str]:
         """Passwords go in a file that only this user can read, and only until the server has read it."""
-        self._config_file.parent.mkdir(parents=True, exist_ok=True)
+        self._folder.mkdir(parents=True, exist_ok=True)
         self._config_file.unlink(missing_ok=True)
         self._config_file.touch(mode=0o600, exist_ok=False)
         self._config_file.write_text(self._config, "utf-8")
@@ -97,9 +108,14 @@ class Broker(Child):
             self._ready = True
             with suppress(OSError):
                 self._config_file.unlink()
-        elif level != "INF" and not text.startswith("Plaintext passwords"):
+        elif _WRITE_FAILED.match(text) and not self._write_failed:
+            self._write_failed = True
+            self._journal.say(self.name, text, shown=False)
+            self._journal.say(self.name, Message("runtime.queue_unwritable", folder=str(self._folder)))
+        elif level != "INF" and not (self._write_failed or text.startswith("Plaintext passwords")):
             # Until it is ready, `open` is the one to tell the user what went wrong.
-            self._report(str(_in_plain_words(text)), shown=self._ready)
+            recovering = level == "WRN" and text.startswith("Filestore")  # as after every crash
+            self._report(str(_in_plain_words(text)), shown=self._ready and not recovering)
 
     def _report(self, text: str, *, shown: bool) -> None:
         """A device with a wrong setting repeats its mistake every few seconds; once an hour is enough."""

@@ -18,8 +18,10 @@ from wayra.core.messages import Message
 
 FIRST_PAUSE_S = 0.5
 LONGEST_PAUSE_S = 30.0
+LONGEST_PAUSE_IF_KILLED_S = 4.0  # that was no failure of its own
 STEADY_AFTER_S = 30.0  # a part that lasted this long was not failing at its start
 STOP_LIMIT_S = 5.0
+_KILLED = -9
 _LONGEST_LINE_BYTES = 4096
 _TIMED = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d ")
 # With more arenas, glibc keeps tens of megabytes for each thread that has ever been busy.
@@ -79,7 +81,8 @@ class Child:
                 self._start_later(Message("runtime.not_started", cause=str(error)))
         elif (code := self.exit_code()) is not None:
             killed = Message("runtime.killed", signal=-code)
-            self._start_later(killed if code < 0 else Message("runtime.exited", code=str(code)))
+            what = killed if code < 0 else Message("runtime.exited", code=str(code))
+            self._start_later(what, LONGEST_PAUSE_IF_KILLED_S if code == _KILLED else LONGEST_PAUSE_S)
 
     def ask_to_stop(self) -> None:
         if self._process:
@@ -95,10 +98,10 @@ class Child:
                 self._process.wait()
             self.exit_code()
 
-    def _start_later(self, what: Message) -> None:
+    def _start_later(self, what: Message, longest_s: float = LONGEST_PAUSE_S) -> None:
         if time.monotonic() - self._started_s >= STEADY_AFTER_S:
             self._failures = 0
-        seconds = pause_s(self._failures)
+        seconds = min(pause_s(self._failures), longest_s)
         self._process, self._due_s, self._failures = None, time.monotonic() + seconds, self._failures + 1
         self._journal.say(self.name, Message("runtime.restarting", what=what, seconds=seconds))
 

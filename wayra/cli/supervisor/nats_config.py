@@ -32,7 +32,8 @@ def nats_config(mqtt: MqttSettings, sensors: Sequence[SensorSettings], store: Pa
         f'listen: "{LOOPBACK}:-1"',
         "logtime: false",
         f"max_payload: {MAX_PAYLOAD_BYTES}",
-        f"jetstream {{ store_dir: {_quoted(str(store))}, sync_interval: always }}",
+        # Left to itself, it would take its limit from the space that happened to be free at its start.
+        f"jetstream {{ store_dir: {_quoted(str(store))}, sync_interval: always, max_file_store: 1TB }}",
         f"mqtt {{ {', '.join(listener)}, authorization {{ timeout: 10 }} }}",
         f"authorization {{ users: [{', '.join(users)}] }}",
     ]
