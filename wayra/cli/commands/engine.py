@@ -14,17 +14,22 @@ def command(config: Config = DEFAULT_CONFIG) -> None:
 
     from wayra.core.settings import load_settings
     from wayra.engine.context import Site
+    from wayra.engine.housekeeping import Housekeeper
     from wayra.engine.notifications.service import Notifier
     from wayra.engine.publishing.service import Publisher
     from wayra.engine.service import Engine
     from wayra.engine.site_jobs import SiteJob, running
+    from wayra.ingest.cases.refresh import Refresher
     from wayra.storage.declared import open_site
 
     settings = load_settings(config)
     start_logging("engine")
     database = open_site(settings)
     jobs: list[SiteJob] = [Notifier(database, settings)]
+    jobs.append(Housekeeper(database, settings.retention))
     if settings.publish.enabled:
         jobs.append(Publisher(database, settings))
+    if settings.cases:
+        jobs.append(Refresher(database, settings.cases, settings.site.zone))
     with running(database, jobs):
         Engine(database, Site.of(settings.site)).run(stop)
