@@ -50,8 +50,9 @@ def test_an_upload_gives_rt_and_changes_a_rooms_overall_risk(monitor, visit):
     page.get_by_role("link", name="Type how many").click()
     page.get_by_role("dialog").get_by_role("spinbutton").fill("1000")
     save(page)
-    expect(card).to_contain_text("Chance of someone infectious here: about 1 in 35")
-    typed = card.locator(".w-overall").inner_text()
+    present, overall = (card.locator(".w-overall dd").nth(row) for row in (0, 1))
+    expect(present).to_have_text("about 1 in 35")
+    typed = overall.inner_text()
     page.get_by_role("link", name="Type how many").click()
     save(page, "Stop using")
 
@@ -69,8 +70,8 @@ def test_an_upload_gives_rt_and_changes_a_rooms_overall_risk(monitor, visit):
     expect(line).to_be_visible()
     assert line.bounding_box()["width"] > 300
     expect(page.locator(".st-key-w-multiples h3")).to_have_text([AWKWARD_NAME, "Llanos"])
-    expect(card).to_contain_text("Overall risk with local cases")
-    assert card.locator(".w-overall").inner_text().split(".")[0] != typed.split(".")[0]
+    expect(card).to_contain_text("With local cases")
+    expect(overall).not_to_have_text(typed)
 
 
 def test_old_counts_in_spanish_on_a_phone_with_the_scenarios(monitor, visit, tmp_path):

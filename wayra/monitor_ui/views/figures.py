@@ -1,15 +1,18 @@
 """A room's figures in plain words, the same on its card, its page and its wall display."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from markupsafe import Markup
 
 from wayra.core.assessment import Level, Snapshot
+from wayra.core.findings import Estimate
 from wayra.core.messages import Message
 from wayra.core.thresholds import Limits
 from wayra.core.wording import name_of, odds
 from wayra.engine.community import Overall
 from wayra.engine.status import RoomStatus
-from wayra.monitor_ui.shell.formats import ago, figure, moment, number, stretch
+from wayra.monitor_ui.shell.formats import ago, day, figure, moment, number, stretch
 from wayra.monitor_ui.shell.markup import chip, icon, simulated_chip, stat, tag
 from wayra.monitor_ui.shell.theme import ALERT_ICONS
 
@@ -65,16 +68,23 @@ def _risk(snapshot: Snapshot, overall: Overall | None, *, fresh: bool) -> Markup
     return tag(
         ".w-stat.w-risk",
         tag(".w-label", Message("monitor.risk"), " ", tag("span", Message("monitor.if_one_infectious"))),
-        tag("dl", [(tag("dt", when), tag("dd.w-value", odds(chance.value))) for when, chance in rows]),
+        _chances(rows),
         None if present else tag(".w-note", stretch(exposure.span)),
         _overall(overall) if overall else None,
     )
 
 
 def _overall(overall: Overall) -> Markup:
-    risk, present = odds(overall.probability.value), odds(overall.infector_present.value)
-    key = "context.card_simulated" if overall.prevalence.simulated else "context.card"
-    return tag(".w-note.w-overall", Message(key, risk=risk, present=present))
+    cases = Message("context.card_simulated" if overall.prevalence.simulated else "context.card")
+    rows = (
+        (Message("context.card_present"), overall.infector_present),
+        (Message("context.overall"), overall.probability),
+    )
+    return tag(".w-note.w-overall", tag(".w-label", cases), _chances(rows))
+
+
+def _chances(rows: Iterable[tuple[Message, Estimate]]) -> Markup:
+    return tag("dl", [(tag("dt", name), tag("dd", odds(chance.value))) for name, chance in rows])
 
 
 def _ventilation(snapshot: Snapshot, *, fresh: bool) -> Markup:
@@ -86,7 +96,8 @@ def _ventilation(snapshot: Snapshot, *, fresh: bool) -> Markup:
     # The engine sets a measurement aside when it is old, or when the present CO2 contradicts it.
     doubted = fresh and exposure and exposure.under_way and not exposure.inputs.ach_measured
     doubt = Message("monitor.may_differ_now") if doubted else None
-    return stat(label, value, Message(key, when=moment(found.span.end_s)), doubt)
+    when = ago(found.span.end_s) if fresh else Message("monitor.on_day", day=day(found.span.end_s))
+    return stat(label, value, Message(key, when=when), doubt)
 
 
 def standing(status: RoomStatus) -> Markup:

@@ -53,11 +53,13 @@ def _links(status: RoomStatus) -> Iterator[Markup]:
         yield link_button(Message("monitor.connect_sensor"), "sensors", "setup", connect=room_id)
     if any(alert.live for alert in status.alerts):
         yield link_button(Message("monitor.page_alerts"), "notifications", "alerts", room=room_id)
+    else:
+        yield link_button(Message("monitor.limits"), "notifications", "alerts", tab="limits", limits=room_id)
     yield link_button(Message("monitor.page_wall"), "tv", "wall", room=room_id)
-    yield link_button(Message("monitor.what_if"), "compare_arrows", "planner", room=room_id)
+    yield link_button(Message("monitor.what_if"), "tune", "planner", room=room_id)
     if status.fresh:
         yield link_button(Message("monitor.test_ventilation"), "timer", "test", room=room_id)
-    yield link_button(Message("monitor.edit_room"), "tune", "setup", room=room_id)
+    yield link_button(Message("monitor.edit_room"), "settings", "setup", room=room_id)
 
 
 def _doubts(status: RoomStatus) -> Iterator[Markup]:

@@ -60,7 +60,7 @@ def risk_spec(limits: Limits, *, fine: bool) -> Spec:
 def ventilation_spec(limits: Limits, *, intervals: bool) -> Spec:
     # A shut room and an aired one are a hundredfold apart.
     y = _y("ach", "~g") | {"scale": {"type": "log", "nice": False, "padding": 10}}
-    y["axis"] = {"title": None, "format": "~g", "values": [0.03, 0.1, 0.3, 1, 3, 10, 30, 100]}
+    y["axis"] = {"title": None, "grid": True, "format": "~g", "values": [0.03, 0.1, 0.3, 1, 3, 10, 30, 100]}
     titles = {"ach": "monitor.air_changes", "low": "monitor.tip_at_least", "high": "monitor.tip_at_most"}
     tips = [_tip(field, Message(key), ".2~r") for field, key in titles.items()]
     dots = {
@@ -92,7 +92,7 @@ def _layer(data: str, mark: Spec, **encoding: object) -> Spec:
 
 
 def _y(field: str, number_format: str) -> Spec:
-    axis = {"title": None, "format": number_format, "minExtent": _AXIS_WIDTH_PX, "tickCount": 5}
+    axis = {"title": None, "format": number_format, "minExtent": _AXIS_WIDTH_PX, "tickCount": 5, "grid": True}
     return {"field": field, "type": "quantitative", "axis": axis}
 
 
