@@ -56,13 +56,22 @@ def enrol(connection: Connection, names: Iterable[str], now_s: float) -> None:
         connection.execute(insert(connection, t.receivers).on_conflict_do_nothing(), row)
 
 
+def refuse_twin(connection: Connection, name: str, declared: Sequence[Receiver]) -> None:
+    if any(record.receiver.name == name for record in list_receivers(connection, declared)):
+        raise InputError(Message("notify.name_taken", name=name))
+
+
 def add_receiver(
     connection: Connection, receiver: Receiver, declared: Sequence[Receiver], now_s: float
 ) -> None:
-    if any(record.receiver.name == receiver.name for record in list_receivers(connection, declared)):
-        raise InputError(Message("notify.name_taken", name=receiver.name))
+    refuse_twin(connection, receiver.name, declared)
     remove_receiver(connection, receiver.name)  # what a former one of the settings file left
     enrol(connection, [receiver.name], now_s)
+    change_receiver(connection, receiver)
+
+
+def change_receiver(connection: Connection, receiver: Receiver) -> None:
+    """Its outbox is kept, so it hears the end of every alert that it has heard of."""
     revealed = receiver.model_dump(exclude_defaults=True) | {"url": receiver.url.get_secret_value()}
     _update(connection, receiver.name, definition=to_json(revealed))
 

@@ -25,8 +25,7 @@ def command(config: Config = DEFAULT_CONFIG) -> None:
     settings = load_settings(config)
     start_logging("engine")
     database = open_site(settings)
-    jobs: list[SiteJob] = [Notifier(database, settings)]
-    jobs.append(Housekeeper(database, settings.retention))
+    jobs: list[SiteJob] = [Notifier(database, settings), Housekeeper(database, settings.retention)]
     if settings.publish.enabled:
         jobs.append(Publisher(database, settings))
     if settings.cases:

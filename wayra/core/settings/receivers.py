@@ -8,6 +8,8 @@ from wayra.core.messages import Language, Message
 from wayra.core.schema import Identifier, InvalidError, Name, Schema
 from wayra.core.settings.values import Secret
 
+REMIND_MINUTES = 30.0
+
 
 class Receiver(Schema):
     """`url` is an Apprise URL or a webhook's. No `rooms` means every room; no `language`, the site's."""
@@ -16,7 +18,7 @@ class Receiver(Schema):
     url: SecretStr
     language: Language | None = None
     rooms: tuple[Identifier, ...] = ()
-    remind_minutes: float = Field(30.0, ge=0, le=10_080)  # 0: never
+    remind_minutes: float = Field(REMIND_MINUTES, ge=0, le=10_080)  # 0: never
 
     @field_validator("name")
     @classmethod

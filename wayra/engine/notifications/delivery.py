@@ -15,17 +15,17 @@ from sqlalchemy import Connection
 from wayra.core.errors import UnavailableError
 from wayra.core.messages import Message
 from wayra.core.settings import Settings
+from wayra.core.settings.receivers import Receiver
 from wayra.engine.context import Site
 from wayra.engine.notifications import wording
-from wayra.engine.notifications.queueing import rooms_worth_reminding
-from wayra.engine.notifications.rules import Item, News, is_ready, news_of
+from wayra.engine.notifications.queueing import rooms_now
+from wayra.engine.notifications.rules import Item, News, is_clearing, is_ready, news_of, worth_reminding
 from wayra.engine.notifications.sending import Failure, Notification, send
 from wayra.engine.status import room_status
 from wayra.storage import outbox, receivers
 from wayra.storage.database import Database
 from wayra.storage.outbox import UNSETTLED, Entry, State
 from wayra.storage.receivers import ReceiverRecord
-from wayra.storage.rooms import list_rooms
 
 log = logging.getLogger(__name__)
 
@@ -62,15 +62,22 @@ def deliver(database: Database, settings: Settings, record: ReceiverRecord, now_
     return True
 
 
-def send_test(database: Database, settings: Settings, record: ReceiverRecord) -> Message | None:
-    """Sends at once, past the outbox. Returns what went wrong, if anything did."""
-    name = record.receiver.name
-    failure = send(record.receiver, wording.trial(wording.Reader.of(record.receiver, settings)))
-    if failure is None:  # what is waiting need not sit out its back-off
-        with database.write() as connection:
-            receivers.enrol(connection, [name], time.time())
-            receivers.note_success(connection, name, time.time())
+def try_out(receiver: Receiver, settings: Settings) -> Message | None:
+    """Sends a test message at once, past the outbox. Returns what went wrong, if anything did."""
+    failure = send(receiver, wording.trial(wording.Reader.of(receiver, settings)))
     return failure.problem if failure else None
+
+
+def send_test(database: Database, settings: Settings, record: ReceiverRecord) -> Message | None:
+    """The same, and puts the outcome on record. After a success, what is waiting goes at once."""
+    name, problem = record.receiver.name, try_out(record.receiver, settings)
+    with database.write() as connection:
+        receivers.enrol(connection, [name], time.time())
+        if problem:
+            receivers.note_failure(connection, name, time.time(), problem)
+        else:
+            receivers.note_success(connection, name, time.time())
+    return problem
 
 
 def _sort_out(
@@ -78,23 +85,25 @@ def _sort_out(
 ) -> tuple[list[Item], list[Entry]]:
     """What to say now, and the entries that need not be said at all. The rest go on waiting."""
     zone = settings.site.zone
-    rooms = {record.room.id: record.room for record in list_rooms(connection)}
+    stories = outbox.unsettled_stories(connection, name)
+    rooms = rooms_now(connection, {alert.room_id for alert, _ in stories})
     items: list[Item] = []
     needless: list[Entry] = []
-    for alert, story in outbox.unsettled_stories(connection, name):
-        entries, room = tuple(e for e in story if e.state in UNSETTLED), rooms.get(alert.room_id)
-        if room is not None and not is_ready(alert, story, room, now_s, zone):
-            continue
-        if room is not None and (news := news_of(alert, story, room, zone)):
-            items.append(Item(news, alert, entries))
-        else:
+    for alert, story in stories:
+        entries = tuple(entry for entry in story if entry.state in UNSETTLED)
+        if alert.room_id not in rooms:  # it has been removed
             needless += entries
-    # A reminder that had to wait is judged again: the room may have emptied since.
-    reminded = {item.alert.room_id for item in items if item.news is News.REMINDER}
-    lapsed = reminded - rooms_worth_reminding(connection, reminded, now_s, zone)
-    late = {item.alert.id for item in items if item.news is News.REMINDER and item.alert.room_id in lapsed}
-    needless += [entry for item in items if item.alert.id in late for entry in item.entries]
-    return [item for item in items if item.alert.id not in late], needless
+            continue
+        room, snapshot = rooms[alert.room_id]
+        if not is_ready(alert, story, room, now_s, zone) or is_clearing(alert, room, snapshot, now_s):
+            continue
+        news = news_of(alert, story, room, zone)
+        # A reminder that had to wait is judged again: the room may have emptied since.
+        if news is None or (news is News.REMINDER and not worth_reminding(room, snapshot, now_s, zone)):
+            needless += entries
+        else:
+            items.append(Item(news, alert, entries))
+    return items, needless
 
 
 def _pack(

@@ -5,6 +5,8 @@ from datetime import tzinfo
 
 from sqlalchemy import Connection
 
+from wayra.core.assessment import Snapshot
+from wayra.core.room import Room
 from wayra.engine.notifications.rules import next_event, reminder_is_due, worth_reminding
 from wayra.storage.assessments import load_snapshots
 from wayra.storage.outbox import Entry, Event, current_stories
@@ -44,13 +46,15 @@ def new_entries(
                 reminders.append((alert.room_id, entry))
             else:
                 entries.append(entry)
-    wanted = rooms_worth_reminding(connection, {room_id for room_id, _ in reminders}, now_s, zone)
+    rooms = rooms_now(connection, {room_id for room_id, _ in reminders})
+    wanted = {room_id for room_id, known in rooms.items() if worth_reminding(*known, now_s, zone)}
     return entries + [entry for room_id, entry in reminders if room_id in wanted]
 
 
-def rooms_worth_reminding(connection: Connection, room_ids: set[str], now_s: float, zone: tzinfo) -> set[str]:
+def rooms_now(connection: Connection, room_ids: set[str]) -> dict[str, tuple[Room, Snapshot | None]]:
+    """Those of them that still exist, each with its latest assessment."""
     if not room_ids:
-        return set()
+        return {}
     rooms = {record.key: record.room for record in list_rooms(connection) if record.room.id in room_ids}
     snapshots = load_snapshots(connection, rooms)
-    return {room.id for key, room in rooms.items() if worth_reminding(room, snapshots.get(key), now_s, zone)}
+    return {room.id: (room, snapshots.get(key)) for key, room in rooms.items()}

@@ -58,7 +58,8 @@ def next_event(alert: Alert, story: Sequence[Entry], added_s: float) -> Event | 
 
 def reminder_is_due(alert: Alert, story: Sequence[Entry], receiver: Receiver, now_s: float) -> bool:
     """By the clock alone; see `worth_reminding`. None is queued behind a step that is still waiting."""
-    if not (story and receiver.remind_minutes) or story[-1].state in UNSETTLED:
+    wanted = receiver.remind_minutes and receiver.covers(alert.room_id)
+    if not (story and wanted) or story[-1].state in UNSETTLED:
         return False
     every_s = receiver.remind_minutes * MINUTE_S
     if alert.kind is AlertKind.VENTILATION:
@@ -79,6 +80,13 @@ def is_ready(alert: Alert, story: Sequence[Entry], room: Room, now_s: float, zon
     """False while the room is closed, the alert has moved on from its story, or its end may not last."""
     settling = story[-1].event is Event.CLEARED and 0 <= now_s - story[-1].queued_s < SETTLE_S
     return not settling and next_event(alert, story, 0) is None and room.is_open(now_s, zone)
+
+
+def is_clearing(alert: Alert, room: Room, snapshot: Snapshot | None, now_s: float) -> bool:
+    """Open only until its hold time runs out, as when good air follows a backlog that ended in bad."""
+    if alert.until_s is not None or snapshot is None or not is_fresh(snapshot, room.limits, now_s):
+        return False
+    return any(watch.kind is alert.kind and watch.clear_since_s is not None for watch in snapshot.watches)
 
 
 def news_of(alert: Alert, story: Sequence[Entry], room: Room, zone: tzinfo) -> News | None:

@@ -44,19 +44,18 @@ class Reader:
 
 def notification(item: Item, status: RoomStatus, reader: Reader, now_s: float) -> Notification:
     alert, room = item.alert, _room(status)
+    standing = sorted({other.kind for other in status.alerts if other.live})
     if alert.until_s is None:
-        title = Message("notify.title", room=room, action=_action(alert, status))
+        title = Message("notify.title", room=room, action=advice(alert, status))
         lines = [_headline(item, reader, now_s), *_evidence(alert, status, reader, now_s)]
     else:
         title = Message(f"notify.title_{item.news}", room=room, kind=name_of(alert.kind))
         lines = [_headline(item, reader, now_s), _air_now(status)]
-        lines += [
-            Message("notify.still_open", kind=name_of(k)) for k in sorted({a.kind for a in status.alerts})
-        ]
+        lines += [Message("notify.still_open", kind=name_of(kind)) for kind in standing]
     lines += _footnotes([item], reader, now_s)
     if status.simulated:
         lines.append(Message("notify.simulated"))
-    all_well = alert.until_s is not None and not status.alerts and status.level is not Level.UNKNOWN
+    all_well = alert.until_s is not None and not standing and status.level is not Level.UNKNOWN
     tone: Tone = "warning" if alert.until_s is None else "success" if all_well else "info"
     return Notification(title.text(reader.language), reader.lines(lines), tone)
 
@@ -98,7 +97,8 @@ def _room(status: RoomStatus, longest: int | None = None) -> Message:
     )
 
 
-def _action(alert: Alert, status: RoomStatus) -> Message:
+def advice(alert: Alert, status: RoomStatus) -> Message:
+    """What to do about an open alert."""
     if alert.kind is AlertKind.SENSOR:
         return Message("engine.check_sensor")
     if alert.kind is AlertKind.VENTILATION:  # it stands even while the air happens to be good
@@ -145,7 +145,7 @@ def _summary_line(alert: Alert, status: RoomStatus, reader: Reader, now_s: float
         reader.when(alert.since_s, now_s),
     )
     if alert.until_s is None:
-        return Message("notify.line_open", room=room, action=_action(alert, status), kind=kind, since=since)
+        return Message("notify.line_open", room=room, action=advice(alert, status), kind=kind, since=since)
     key = "notify.line_withdrawn" if alert.withdrawn else "notify.line_ended"
     return Message(key, room=room, kind=kind, since=since, until=reader.when(alert.until_s, now_s))
 

@@ -33,7 +33,7 @@ def room_state(status: RoomStatus, language: Language, *, outdoor_ppm: float, ve
         "ach": snapshot and snapshot.ventilation and _short(snapshot.ventilation.ach.value),
         "risk": exposure and _short(exposure.probability.value),
         "risk_next_hour": outlook and _short(outlook.next_hour.value),
-        "alerts": sorted({alert.kind for alert in status.alerts}),
+        "alerts": sorted({alert.kind for alert in status.alerts if alert.live}),
         "action": status.action.text(language),
         "time": status.snapshot and format_time(status.snapshot.time_s),
         "simulated": status.simulated,
