@@ -32,7 +32,7 @@ PAGES: tuple[Page, ...] = (
     Page("planner", "planner.page", Message("planner.page"), "tune"),
     Page("epidemic", "epidemic.page", Message("context.page"), "coronavirus"),
     Page("setup", "setup.page", Message("setup.page"), "settings"),
-    Page("test", "setup.ventilation", Message("setup.test_page"), under="setup"),
+    Page("test", "setup.ventilation.page", Message("setup.test_page"), under="setup"),
 )
 
 

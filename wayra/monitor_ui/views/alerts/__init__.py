@@ -1,0 +1,1 @@
+"""The alerts page: what stands and what has passed, who is told, and each room's limits."""
