@@ -71,6 +71,7 @@ def survey_window(day: int, readings: Readings, context: Context, earlier: Seque
     logs = [
         SensorLog(
             sensor_id=sensor.id,
+            name=sensor.name,
             series=series,
             compensated=sensor.compensated,
             outdoor_ppm=sensor.outdoor_ppm,

@@ -25,6 +25,7 @@ from wayra.engine.inputs import typical
 from wayra.engine.planning import in_community
 
 PANEL = FILES
+_NAME_SHOWN = 60
 
 
 @with_groups
@@ -69,9 +70,9 @@ def command(
         outdoor_ppm=outdoor or OUTDOOR_PPM,
         outdoor_known=outdoor is not None,
     )
-    result = analyze(
-        series, Sensor(id="log", compensated=compensated is not False), room, site, overrides, span
-    )
+    # A log has no sensor's name, so a fault is put down to the file's.
+    sensor = Sensor(id="log", name=file.stem[:_NAME_SHOWN], compensated=compensated is not False)
+    result = analyze(series, sensor, room, site, overrides, span)
 
     warnings = [*notes_on(log), *result.warnings]
     if compensated is None and pressure_hpa is not None and pressure_hpa < HIGH_SITE_HPA:

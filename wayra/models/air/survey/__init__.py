@@ -5,7 +5,7 @@ docs/ventilation.md explains the method. Everything here is pure, and needs only
 
 from wayra.models.air.survey.combine import combine_sensors
 from wayra.models.air.survey.contract import Gathering, RoomAir, RoomFacts, SensorLog, Survey
-from wayra.models.air.survey.pooling import current_ventilation
+from wayra.models.air.survey.current import current_ventilation
 from wayra.models.air.survey.room import survey_room
 
 __all__ = [

@@ -38,7 +38,7 @@ def moving_mean(values: Floats, half_width: int) -> Floats:
 def block_means(values: Floats, most: int) -> Floats:
     """At most `most` means of equal blocks. Equal blocks leave the rate of an exponential unchanged."""
     size = -(-len(values) // most)
-    return values if size <= 1 else values[: len(values) // size * size].reshape(-1, size).mean(axis=1)
+    return values if size <= 1 else values[: len(values) // size * size].reshape(-1, size).sum(axis=1) / size
 
 
 def inside(time_s: Floats, spans: Iterable[Span]) -> Mask:
@@ -70,6 +70,12 @@ def without(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
             start_s = hole.end_s
         result.append(Span(start_s, span.end_s))
     return [span for span in result if span.duration_s > 0]
+
+
+def within(spans: Iterable[Span], others: Iterable[Span]) -> list[Span]:
+    """The parts of the spans that lie in any of the others."""
+    spans = list(spans)
+    return without(spans, without(spans, others))
 
 
 def overlap_s(a: Span, b: Span) -> float:

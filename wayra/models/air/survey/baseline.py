@@ -121,16 +121,16 @@ def baseline_faults(floor: Floor | None, log: SensorLog, facts: RoomFacts, span:
     # Thin air lowers the whole reading of a sensor that neither compensates nor calibrates itself.
     thinning = 1.0 if log.compensated else min(facts.pressure_hpa / SEA_LEVEL_HPA, 1.0)
     if floor.ppm < expected_ppm * thinning - _DRIFT_PPM:
-        message = Message("survey.reads_low", sensor=log.sensor_id, ppm=floor.ppm, outdoor=expected_ppm)
+        message = Message("survey.reads_low", sensor=log.label, ppm=floor.ppm, outdoor=expected_ppm)
         return [Fault(kind=FaultKind.IMPOSSIBLE_LOW, span=span, message=message)]
     past = _floors_since_calibration(log.earlier)
     if not floor.settled or not _is_habit(floor, past):
         return []
     first_ppm = median(np.array([f.ppm for f in past[: _DAYS_TO_BELIEVE - 1]]))
     if floor.ppm > expected_ppm + _BELIEVED_AT_ONCE_PPM:
-        message = Message("survey.reads_high", sensor=log.sensor_id, ppm=floor.ppm, outdoor=expected_ppm)
+        message = Message("survey.reads_high", sensor=log.label, ppm=floor.ppm, outdoor=expected_ppm)
     elif abs(floor.ppm - first_ppm) > 0.7 * _DRIFT_PPM and abs(floor.ppm - expected_ppm) > _DAY_TO_DAY_PPM:
-        message = Message("survey.drifted", sensor=log.sensor_id, before=first_ppm, ppm=floor.ppm)
+        message = Message("survey.drifted", sensor=log.label, before=first_ppm, ppm=floor.ppm)
     else:
         return []
     return [Fault(kind=FaultKind.DRIFT, span=span, message=message)]

@@ -22,7 +22,7 @@ _STEADY_S = 30 * MINUTE_S
 _LONGEST_JUMP_S = 5.5 * MINUTE_S
 
 
-def calibration_steps(trace: Trace, sensor_id: str) -> list[Fault]:
+def calibration_steps(trace: Trace, label: str) -> list[Fault]:
     side = _side_points(trace)
     jumps = np.diff(trace.ppm, prepend=trace.ppm[:1])
     sudden = np.abs(jumps) > max(0.5 * _LEAST_STEP_PPM, 5 * trace.noise_ppm)
@@ -30,7 +30,7 @@ def calibration_steps(trace: Trace, sensor_id: str) -> list[Fault]:
     faults, resume = [], side
     for at in np.flatnonzero(sudden[: max(len(trace) - side, 0)]).tolist():
         if at >= resume and (step_ppm := _step_ppm(trace, at, side)):
-            message = Message("survey.calibration_step", sensor=sensor_id, ppm=step_ppm)
+            message = Message("survey.calibration_step", sensor=label, ppm=step_ppm)
             faults.append(
                 Fault(kind=FaultKind.CALIBRATION_STEP, span=trace.span(at - 1, at + 1), message=message)
             )

@@ -132,7 +132,9 @@ def _median_of_known(rows: Floats) -> Floats:
     return middle
 
 
-def disagreements(traces: Sequence[Trace], findings: Sequence[SensorFindings]) -> list[list[Fault]]:
+def disagreements(
+    traces: Sequence[Trace], findings: Sequence[SensorFindings], labels: Sequence[str]
+) -> list[list[Fault]]:
     """For each sensor, the times when its excess was far from most others'. Of two, both are in doubt."""
     heard = [trace for trace in traces if len(trace)]
     if len(heard) < 2:
@@ -150,14 +152,13 @@ def disagreements(traces: Sequence[Trace], findings: Sequence[SensorFindings]) -
     )
     others = np.count_nonzero(~np.isnan(excess), axis=0) - 1
     faults = []
-    for odd, trace, found in zip(
-        2 * apart.sum(axis=1) > np.maximum(others, 0), traces, findings, strict=True
-    ):
+    outvoted = 2 * apart.sum(axis=1) > np.maximum(others, 0)
+    for odd, trace, label in zip(outvoted, traces, labels, strict=True):
         ends_s = np.minimum(time_s + _COMPARISON_STEP_S, trace.last_s)
         spans = joined(
             (Span(float(time_s[a]), float(ends_s[b - 1])) for a, b in runs(odd)), _COMPARISON_STEP_S
         )
-        message = Message("survey.disagreement", sensor=found.sensor_id)
+        message = Message("survey.disagreement", sensor=label)
         lasting = (span for span in spans if span.duration_s >= _DISAGREEMENT_S)
         faults.append([Fault(kind=FaultKind.DISAGREEMENT, span=span, message=message) for span in lasting])
     return faults

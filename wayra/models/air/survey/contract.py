@@ -21,6 +21,12 @@ class SensorLog:
     compensated: bool | None = None
     outdoor_ppm: float | None = None
     earlier: Sequence[SensorFindings] = ()
+    name: str = ""
+
+    @property
+    def label(self) -> str:
+        """What a message about a fault calls it."""
+        return self.name or self.sensor_id
 
 
 @dataclass(frozen=True)

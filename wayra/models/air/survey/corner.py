@@ -70,8 +70,9 @@ def _misfits(since_s: Floats, ppm: Floats, rate: float) -> Floats:
     lagging = np.where(np.abs(rate * lag - 1) < 1e-3, 0.999, rate * lag)
     line = since_s - after_s - lag * fading
     decay = (np.exp(-rate * after_s) - lagging * fading) / (1 - lagging)
-    line -= line.mean(axis=2, keepdims=True)
-    decay -= decay.mean(axis=2, keepdims=True)
+    even = np.full((len(ppm), 1), 1 / len(ppm))  # a product is far quicker than a mean along a short axis
+    line -= line @ even
+    decay -= decay @ even
     level = ppm - ppm.mean()
     ll, ld, dd = (np.einsum("ijk,ijk->ij", a, b) for a, b in ((line, line), (line, decay), (decay, decay)))
     ll += 1e-9

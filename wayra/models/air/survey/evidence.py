@@ -7,7 +7,7 @@ import numpy as np
 
 from wayra.core.findings import Declined, Estimate, FaultKind, Method, SensorFindings, Ventilation
 from wayra.core.times import MINUTE_S, Span
-from wayra.models.air.survey.arrays import inside, joined, without
+from wayra.models.air.survey.arrays import inside, joined, within, without
 from wayra.models.air.survey.combine import shown_ppm
 from wayra.models.air.survey.contract import RoomFacts
 from wayra.models.air.survey.corner import Corner, sensor_lag_s
@@ -15,11 +15,12 @@ from wayra.models.air.survey.counts import Counts
 from wayra.models.air.survey.descent import Descent
 from wayra.models.air.survey.falls import FallReader
 from wayra.models.air.survey.filling import balance_pieces, bend_rate, mass_balance
+from wayra.models.air.survey.nights import between_nights
 from wayra.models.air.survey.occupancy import busy_level_ppm, find_occupied, find_onset
 from wayra.models.air.survey.pooling import steadied
 from wayra.models.air.survey.swings import find_swings
 from wayra.models.air.survey.trace import Trace
-from wayra.models.air.survey.use import is_airing, is_in_use
+from wayra.models.air.survey.use import is_airing, is_in_use, rate_before
 
 _BLIND = (FaultKind.STUCK, FaultKind.SATURATED, FaultKind.CALIBRATION_STEP)
 # People are taken to sit through an airing up to this long, unless its decay is exact enough to deny it.
@@ -37,11 +38,11 @@ class Evidence:
     corners: list[Corner] = field(default_factory=list)
 
 
-def gather_evidence(trace: Trace, findings: SensorFindings, facts: RoomFacts) -> Evidence:
+def gather_evidence(trace: Trace, findings: SensorFindings, facts: RoomFacts, day: Span) -> Evidence:
     evidence = Evidence()
     if len(trace):
         counts = Counts.of(facts, trace.span(0, len(trace) - 1))
-        for part in trace.unbroken():
+        for part in between_nights(trace, findings.baseline, day).unbroken():
             _Stretch(part, findings, facts, counts).add_to(evidence)
     return evidence
 
@@ -65,7 +66,6 @@ class _Stretch:
         descents = [descent for fall in self._falls.values() for descent in fall.descents]
         lulls = {d: lull for d in descents if (lull := self._counts.lull(trace, d, self._findings))}
         descents = [descent for descent in descents if descent not in lulls]
-        airings = [descent for descent in descents if self._is_airing(descent)]
         present = joined([*find_occupied(trace, self._swings, self._falls, baseline), *lulls.values()])
         present = without(present, self._left_by_count())
 
@@ -75,11 +75,13 @@ class _Stretch:
         fillings = without(present, (Span(d.start_s, d.fitted.end_s) for d in deep))
         lag_s = sensor_lag_s(corners)
         bends = {span: bend_rate(trace, span, lag_s) for span in fillings}
-        found = steadied(
-            [self._as_ventilation(d, ach, bends, airing=d in airings) for d, ach in decays.items()]
-        )
-        balances = self._balances(bends)
-        found += [balance for balance in balances if isinstance(balance, Ventilation)]
+        balances = self._balances(present, bends)
+        balanced = [balance for balance in balances if isinstance(balance, Ventilation)]
+        airings = [descent for descent in descents if self._is_airing(descent, balanced)]
+        # A bend needs no head count, so it comes first as a witness to the airflow while people were in.
+        witnesses = [*((s, bend) for s, bend in bends.items() if bend), *((b.span, b.ach) for b in balanced)]
+        found = [self._as_ventilation(d, ach, witnesses, airing=d in airings) for d, ach in decays.items()]
+        found = [*steadied(found), *balanced]
 
         evidence.occupied += [*present, *filter(None, map(self._sat_through, airings))]
         evidence.corners += corners
@@ -94,9 +96,12 @@ class _Stretch:
     def _refill_s(self, descent: Descent) -> float | None:
         return next((onset_s for onset_s in self._onsets_s if onset_s > descent.start_s), None)
 
-    def _is_airing(self, descent: Descent) -> bool:
+    def _is_airing(self, descent: Descent, balanced: Sequence[Ventilation]) -> bool:
         onset_s = max((s for s in self._onsets_s if s < descent.start_s), default=descent.start_s)
-        return is_airing(self._trace, descent, onset_s=onset_s, refill_s=self._refill_s(descent))
+        before = rate_before(descent, ((b.span, b.ach) for b in balanced))
+        return is_airing(
+            self._trace, descent, onset_s=onset_s, refill_s=self._refill_s(descent), before=before
+        )
 
     def _sat_through(self, airing: Descent) -> Span | None:
         refill_s, ach = self._refill_s(airing), airing.verdict
@@ -110,12 +115,13 @@ class _Stretch:
         falling = [
             Span(d.start_s, fall.span.end_s) for fall in self._falls.values() for d in fall.descents[:1]
         ]
-        return without(falling, without(falling, self._counts.empty))
+        return within(falling, self._counts.empty)
 
     def _as_ventilation(
-        self, decay: Descent, ach: Estimate, bends: dict[Span, Estimate | None], *, airing: bool
+        self, decay: Descent, ach: Estimate, witnesses: Sequence[tuple[Span, Estimate]], *, airing: bool
     ) -> Ventilation:
-        in_use = is_in_use(decay, ach, refill_s=self._refill_s(decay), bends=bends, facts=self._facts)
+        before = rate_before(decay, witnesses)
+        in_use = is_in_use(decay, ach, refill_s=self._refill_s(decay), before=before, facts=self._facts)
         return Ventilation(
             span=decay.fitted,
             ach=ach,
@@ -125,11 +131,13 @@ class _Stretch:
             end_ppm=decay.end_ppm,
         )
 
-    def _balances(self, bends: dict[Span, Estimate | None]) -> Sequence[Ventilation | Declined | None]:
-        fillings = without(bends, self._blind)
+    def _balances(
+        self, present: Sequence[Span], bends: dict[Span, Estimate | None]
+    ) -> Sequence[Ventilation | Declined | None]:
+        attended = self._counts.attended(self._trace, present, self._findings.baseline.ppm)
         return [
             mass_balance(self._trace, piece, self._counts, self._findings, bends.get(piece))
-            for span in without(fillings, without(fillings, self._counts.counted))
+            for span in within(without(bends, self._blind), attended)
             for piece in balance_pieces(span)
         ]
 

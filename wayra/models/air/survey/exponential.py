@@ -16,8 +16,8 @@ from wayra.models.air.survey.arrays import block_means
 from wayra.models.air.survey.trace import Trace
 
 _LOG_RATES = np.linspace(math.log(0.01), math.log(200), 56)
-_FINE_GRID = np.linspace(0, 1, 64)
-_MOST_POINTS = 90
+_FINE_GRID = np.linspace(0, 1, 48)
+_MOST_POINTS = 60
 # Beforehand: the odds that the baseline is further off than it claims, and by how much.
 _LOG_BASELINE_ODDS = np.log([[1.0], [0.1]])
 _BASELINE_OFF_PPM = 25.0
@@ -120,7 +120,7 @@ class _Fits:
     def __init__(self, hours: Floats, level: Floats, log_rates: Floats) -> None:
         self.log_rates = log_rates
         self._level, self._shapes = level, np.exp(-np.exp(log_rates)[:, None] * (hours - hours[0]))
-        mean_ppm, means = level.mean(), self._shapes.mean(axis=1)
+        mean_ppm, means = level.sum() / len(level), self._shapes.sum(axis=1) / len(level)
         shapes, centred = self._shapes - means[:, None], level - mean_ppm
         spread = np.einsum("ij,ij->i", shapes, shapes)
         heights = shapes @ centred / spread

@@ -39,13 +39,10 @@ class Fall:
         return sum(d.fall_ppm for d in self.descents if isinstance(d.verdict, Estimate))
 
     @property
-    def is_cut_needlessly(self) -> bool:
-        """Whether two phases in a row show one rate, and both an empty room."""
-        rates = [
-            d.verdict.value if isinstance(d.verdict, Estimate) and not d.people_stay else math.nan
-            for d in self.descents
-        ]
-        return any(abs(math.log(a / b)) < _SAME_RATE for a, b in pairwise(rates))
+    def worth(self) -> float:
+        """One clean decay tells more than a ragged curve through all of the fall."""
+        measured = ((d.fall_ppm, d.verdict) for d in self.descents if isinstance(d.verdict, Estimate))
+        return sum(fall_ppm / math.log(ach.high / ach.low) for fall_ppm, ach in measured)
 
     @property
     def declined(self) -> Declined | None:
@@ -73,11 +70,10 @@ class FallReader:
             return Fall(span, ())
         falls, enough_ppm = [], 0.5 * self.trace.fall_ppm(swing.first, swing.last)
         for phases in find_phases(self.trace, swing.first, swing.last, self.baseline.ppm):
-            fall = Fall(span, tuple(self._descents(phases, earliest)))
-            if fall.measured_ppm > enough_ppm and not fall.is_cut_needlessly:
-                return fall
-            falls.append(fall)
-        return max(falls, key=lambda fall: (fall.measured_ppm, sum(d.fall_ppm for d in fall.descents)))
+            falls.append(Fall(span, self._descents(phases, earliest)))
+            if falls[-1].measured_ppm > enough_ppm:
+                break
+        return max(falls, key=lambda fall: (fall.worth, sum(d.fall_ppm for d in fall.descents)))
 
     def _is_empty(self, first: int, last: int) -> bool:
         span = self.trace.span(first, last)
@@ -90,11 +86,20 @@ class FallReader:
         drift_ppm = _DRIFT_PPM_H * self.trace.span(first, last).duration_s / HOUR_S
         return self.trace.fall_ppm(first, last) >= least_ppm and excess_ppm >= _LEAST_FALL_PPM + drift_ppm
 
-    def _descents(self, phases: Sequence[Phase], earliest: int) -> Iterator[Descent]:
+    def _descents(self, phases: Sequence[Phase], earliest: int) -> tuple[Descent, ...]:
+        """Two in a row that show one rate in an empty room were cut needlessly, and are measured as one."""
+        measured = dict(self._measure(phases, earliest))
+        for a, b in pairwise(measured):
+            if rate := _shared_rate(measured[a], measured[b]):
+                whole = Phase(phases[a].first, phases[b].last, rate)
+                return self._descents([*phases[:a], whole, *phases[b + 1 :]], earliest)
+        return tuple(measured.values())
+
+    def _measure(self, phases: Sequence[Phase], earliest: int) -> Iterator[tuple[int, Descent]]:
         for index, phase in enumerate(phases):
             if self._is_clear(max(phase.first - 1, phases[0].first), phase.last):
                 toward = Destination(self.baseline, self._stay_odds(phase, phases[index + 1 :]))
-                yield measure_descent(self.trace, phase, earliest=earliest, toward=toward)
+                yield index, measure_descent(self.trace, phase, earliest=earliest, toward=toward)
             if index and self.trace.span(phase.first, phase.last).duration_s > _SHOULDER_S:
                 earliest = phase.first
 
@@ -112,3 +117,9 @@ class FallReader:
         if cleared and pace < 0.6:
             return 0.0
         return _STAY_ODDS if self.baseline.measured else _STAY_ODDS_NEVER_EMPTY
+
+
+def _shared_rate(a: Descent, b: Descent) -> float | None:
+    if a.people_stay or b.people_stay or isinstance(a.verdict, Message) or isinstance(b.verdict, Message):
+        return None
+    return a.verdict.value if abs(math.log(a.verdict.value / b.verdict.value)) < _SAME_RATE else None

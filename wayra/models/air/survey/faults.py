@@ -31,7 +31,7 @@ def find_faults(log: SensorLog) -> list[Fault]:
 def _impossible_readings(log: SensorLog) -> list[Fault]:
     time_s, low = log.series.time_s, log.series.co2_ppm < LOWEST_READING_PPM
     spans = joined((Span(float(time_s[a]), float(time_s[b - 1])) for a, b in runs(low)), HOUR_S)
-    message = Message("survey.impossible_reading", sensor=log.sensor_id, ppm=LOWEST_READING_PPM)
+    message = Message("survey.impossible_reading", sensor=log.label, ppm=LOWEST_READING_PPM)
     return [Fault(kind=FaultKind.IMPOSSIBLE_LOW, span=span, message=message) for span in spans]
 
 
@@ -44,7 +44,7 @@ def _saturation(log: SensorLog) -> list[Fault]:
     railed = runs(ppm == top_ppm)
     if max(stop - first for first, stop in railed) < 3:
         return []
-    message = Message("survey.saturated", sensor=log.sensor_id, ppm=top_ppm)
+    message = Message("survey.saturated", sensor=log.label, ppm=top_ppm)
     spans = joined((Span(float(time_s[a]), float(time_s[b - 1])) for a, b in railed), 5 * MINUTE_S)
     return [Fault(kind=FaultKind.SATURATED, span=span, message=message) for span in spans]
 
@@ -62,7 +62,7 @@ def _stuck_readings(log: SensorLog, saturated: Sequence[Fault]) -> list[Fault]:
         if ppm[first] < LOWEST_READING_PPM or any(span.overlaps(fault.span) for fault in saturated):
             continue
         if span.duration_s >= _patience_s(ppm, first) or any(map(span.overlaps, known)):
-            message = Message("survey.stuck", sensor=log.sensor_id, ppm=float(ppm[first]))
+            message = Message("survey.stuck", sensor=log.label, ppm=float(ppm[first]))
             faults.append(Fault(kind=FaultKind.STUCK, span=span, message=message))
     return faults
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from wayra.core.findings import Baseline, Estimate
-from wayra.core.times import MINUTE_S, Span
+from wayra.core.times import HOUR_S, MINUTE_S, Span
 from wayra.models.air.survey.arrays import joined
 from wayra.models.air.survey.falls import Fall
 from wayra.models.air.survey.swings import Swing
@@ -16,8 +16,9 @@ _LEAST_EXCESS_PPM = 80.0
 # A shorter pause is a door or a window, not a new group of people.
 _SHORTEST_BREAK_S = 5 * MINUTE_S
 # A fall that ends this low was the room emptying, whatever its shape said.
-_EMPTIED_SHARE = 0.15
+EMPTIED_SHARE = 0.15
 _SURE_RATIO = 2.0
+_CORNER_AIR_CHANGES = 0.1
 
 
 def busy_level_ppm(baseline: Baseline) -> float:
@@ -50,8 +51,7 @@ def find_occupied(
             if since_s is None and level[swing.last] > busy_ppm:
                 since_s = float(trace.time_s[find_onset(trace, swing)])
         elif since_s is not None and (left_s := _emptied_s(trace, swing, falls[swing], baseline, busy_ppm)):
-            # A log that opens on a decay has a corner too, a few points in.
-            if since_s > whole.start_s or left_s - since_s > 2 * _SHORTEST_BREAK_S:
+            if swing is not swings[0] or left_s - since_s > _corner_doubt_s(falls[swing]):
                 spans.append(Span(since_s, left_s))
             since_s = None
     if since_s is not None:
@@ -61,6 +61,12 @@ def find_occupied(
     return joined(lasting, _SHORTEST_BREAK_S)
 
 
+def _corner_doubt_s(fall: Fall) -> float:
+    """A log that opens on a decay seems to have a corner too: the slower the decay, the further in."""
+    rates = [d.verdict.value for d in fall.descents[:1] if isinstance(d.verdict, Estimate)]
+    return max([2 * _SHORTEST_BREAK_S, *(_CORNER_AIR_CHANGES / rate * HOUR_S for rate in rates)])
+
+
 def _emptied_s(trace: Trace, swing: Swing, fall: Fall, baseline: Baseline, busy_ppm: float) -> float | None:
     """When the last people left during this fall, if they did."""
     top_ppm, bottom_ppm = trace.smooth_ppm[[swing.first, swing.last]] - baseline.ppm
@@ -68,7 +74,7 @@ def _emptied_s(trace: Trace, swing: Swing, fall: Fall, baseline: Baseline, busy_
     left_s = None
     for descent in reversed(fall.descents):
         # The tail of a real decay is slower than its head, so the head seems to aim a little high.
-        nearly = descent.end_ppm - baseline.ppm < _EMPTIED_SHARE * top_ppm
+        nearly = descent.end_ppm - baseline.ppm < EMPTIED_SHARE * top_ppm
         leaving = not descent.people_stay or (nearly and (cleared or left_s is not None))
         # In doubt people are taken to be still there: a lull looks much like the start of a decay.
         ach = descent.verdict

@@ -19,21 +19,25 @@ from wayra.models.air.survey.trace import Trace
 
 
 def survey_room(logs: Sequence[SensorLog], facts: RoomFacts, day: Span) -> Survey:
-    """Everything that the logs show. They should reach half a day beyond `day` on both sides, if they can.
+    """What the logs show of `day`. They should reach half a day beyond it on both sides, if they can.
 
-    A fault of the baseline is dated within `day`. All else covers the whole of the logs.
+    The air and the faults cover the whole of the logs, but a fault of the baseline is dated within `day`.
+    Occupied periods and ventilation reach at least to the night on each side of it.
     """
     sensors = [Cleaned.of(log) for log in logs]
     checks = [_check_sensor(sensor, facts, day) for sensor in sensors]
     checked, traces = [found for found, _ in checks], [trace for _, trace in checks]
-    evidence = [gather_evidence(trace, found, facts) for trace, found in zip(traces, checked, strict=True)]
+    evidence = [
+        gather_evidence(trace, found, facts, day) for trace, found in zip(traces, checked, strict=True)
+    ]
+    odd_ones = disagreements(traces, checked, [log.label for log in logs])
     findings = tuple(
         replace(
             found,
             faults=tuple(sorted((*found.faults, *odd), key=lambda fault: fault.span)),
             lag_s=sensor_lag_s(seen.corners) or next((f.lag_s for f in log.earlier[::-1] if f.lag_s), 0.0),
         )
-        for log, found, seen, odd in zip(logs, checked, evidence, disagreements(traces, checked), strict=True)
+        for log, found, seen, odd in zip(logs, checked, evidence, odd_ones, strict=True)
     )
     ventilation = merge_sensors([seen.ventilation for seen in evidence])
     occupied = [
@@ -53,7 +57,7 @@ def survey_room(logs: Sequence[SensorLog], facts: RoomFacts, day: Span) -> Surve
 def _check_sensor(sensor: Cleaned, facts: RoomFacts, day: Span) -> tuple[SensorFindings, Trace]:
     """Its findings so far, and its trace without the steps of self-calibration."""
     log, trace = sensor.log, sensor.trace
-    steps = calibration_steps(trace, log.sensor_id)
+    steps = calibration_steps(trace, log.label)
     trace = replace(trace, ppm=realigned_ppm(trace.time_s, trace.ppm, trace, steps))
     faults = find_faults(log)
     floor = find_floor(trace[~inside(trace.time_s, _spans(faults, FaultKind.STUCK))], facts.outdoor_ppm)

@@ -23,8 +23,10 @@ LONGEST_GAP_S = 45 * MINUTE_S
 
 _LEAST_NOISE_PPM = 1.0
 _TYPICAL_NOISE_PPM = 10.0
-# More than this, in a sparse log, is the room changing between readings.
+# More than this, in a sparse log, is the room changing between readings, unless the changes undo each other:
+# those of pure noise correlate with the next at -0.5.
 _MOST_NOISE_PPM = 40.0
+_JITTER_CORRELATION = -0.3
 _SMOOTH_NOISE_PPM = 4.0
 _LONGEST_SMOOTHING_S = 5 * MINUTE_S
 _SLOW_NOISE_S = 4 * MINUTE_S
@@ -121,7 +123,13 @@ def noise_ppm(ppm: Floats) -> float:
     # The mean of the smallest 80 %, unlike a median, survives a logger that repeats each value.
     bends = np.sort(np.abs(np.diff(ppm, 2)))
     noise = float(bends[: int(0.8 * len(bends))].mean()) / (0.559 * math.sqrt(6))
-    return min(max(noise, _LEAST_NOISE_PPM), _MOST_NOISE_PPM)
+    if noise > _MOST_NOISE_PPM and not _is_jitter(np.diff(ppm)):
+        return _MOST_NOISE_PPM
+    return max(noise, _LEAST_NOISE_PPM)
+
+
+def _is_jitter(changes: Floats) -> bool:
+    return bool(changes[1:] @ changes[:-1] < _JITTER_CORRELATION * (changes @ changes))
 
 
 def _slow_noise_ppm(ppm: Floats, step_s: float) -> float:

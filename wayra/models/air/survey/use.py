@@ -1,7 +1,7 @@
 """Whether a decay describes the room in use, or only a closed building, a parked vehicle or an airing."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -22,16 +22,28 @@ _HALF_AIR_CHANGES = math.log(3)
 _ADJOINING_S = 5 * MINUTE_S
 
 
-def is_airing(trace: Trace, descent: Descent, *, onset_s: float, refill_s: float | None) -> bool:
-    """A brief fall, far quicker than the rise before it. At one airflow the two take equally long."""
+def rate_before(descent: Descent, rates: Iterable[tuple[Span, Estimate]]) -> Estimate | None:
+    """The first of the rates that was measured right up to the descent."""
+    return next((ach for span, ach in rates if abs(span.end_s - descent.start_s) < _ADJOINING_S), None)
+
+
+def is_airing(
+    trace: Trace, descent: Descent, *, onset_s: float, refill_s: float | None, before: Estimate | None
+) -> bool:
+    """A brief fall, far quicker than the rise before it. At one airflow the two take equally long.
+
+    `before` is the ventilation during that rise, where a head count gave it.
+    """
     if refill_s is None or refill_s - descent.start_s > _LONGEST_AIRING_S:
         return False
+    ach = descent.verdict
+    if before and isinstance(ach, Estimate) and ach.value > _AIRING_RATIO * before.high:
+        return True
     foot, corner, trough = (trace.index(at_s) for at_s in (onset_s, descent.start_s, refill_s))
     rise, fall = trace.smooth_ppm[foot : corner + 1], trace.smooth_ppm[max(corner - 1, 0) : trough + 1]
     if len(rise) < 3:
         return False
     # A fall cut short by the next rise only seems quick, so its own rate gives the time, if it has one.
-    ach = descent.verdict
     falling_s = (
         _HALF_AIR_CHANGES / ach.high * HOUR_S if isinstance(ach, Estimate) else _half_way_s(trace, -fall)
     )
@@ -50,16 +62,15 @@ def is_in_use(
     ach: Estimate,
     *,
     refill_s: float | None,
-    bends: Mapping[Span, Estimate | None],
+    before: Estimate | None,
     facts: RoomFacts,
 ) -> bool:
-    """`bends` are the rates at which the room's build-ups levelled off, where they showed one."""
+    """`before` is the ventilation while the room was filling, where that showed it."""
     span = decay.fitted
     on_break = refill_s is not None and refill_s - decay.start_s < _LONGEST_BREAK_S
     is_open = sum(overlap_s(span, hours) for hours in facts.open_spans) > span.duration_s / 2
     if decay.people_stay and (is_open or on_break or not facts.open_spans):
         return True
-    for filling, bend in bends.items():
-        if bend and abs(filling.end_s - decay.start_s) < _ADJOINING_S:
-            return agree(bend, ach)
+    if before:
+        return agree(before, ach)
     return not facts.vehicle and (is_open if facts.open_spans else on_break)
