@@ -38,13 +38,13 @@ def write_site(folder, *, rooms=(ROOM,), sensors=(SENSOR,), **sections):
 class Running:
     """A context manager around one command. Leaving it presses Ctrl-C and checks that nothing is left."""
 
-    def __init__(self, config, *words, program=WAYRA, env=None, wait=True):
+    def __init__(self, config, *words, program=WAYRA, env=None, cwd=None, wait=True):
         self.config, self._up = Path(config), _UP.get(words[0]) if wait else None
-        self._output = self.config.parent.with_name(f"{self.config.parent.name}-{words[0]}-{free_port()}.txt")
+        self._output = self.config.parent.with_name(f"{Path(words[0]).name}-{free_port()}.txt")
         with self._output.open("w") as output:
             self.process = subprocess.Popen(
                 [*program, *map(str, words)],
-                cwd=self._output.parent,
+                cwd=cwd or self._output.parent,
                 env=os.environ | (env or {}),
                 stdin=subprocess.DEVNULL,
                 stdout=output,

@@ -18,8 +18,11 @@ def require_tool(name, *folders):
     search = os.pathsep.join([os.environ["PATH"], "/usr/sbin", *map(str, folders)])
     if path := shutil.which(name, path=search):
         return path
-    give_up = pytest.fail if os.environ.get("WAYRA_REQUIRE_TOOLS") else pytest.skip
-    return give_up(f"{name} is not installed")
+    return lacking(f"{name} is not installed")
+
+
+def lacking(reason):
+    return (pytest.fail if os.environ.get("WAYRA_REQUIRE_TOOLS") else pytest.skip)(reason)
 
 
 def reference_data():

@@ -15,6 +15,9 @@ def command(
     port: Annotated[
         int | None, typer.Option(min=1, max=65535, help="The monitor's port. Default: 8501, or a free one.")
     ] = None,
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Where the monitor listens; 0.0.0.0 lets the network look.")
+    ] = "127.0.0.1",
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
     no_monitor: Annotated[bool, typer.Option("--no-monitor", help="Leave out the web pages.")] = False,
     data_dir: Annotated[
@@ -36,6 +39,7 @@ def command(
 
     options = DemoOptions(
         folder=data_dir,
+        host=host,
         port=port,
         monitor=not no_monitor,
         browser=not no_browser,

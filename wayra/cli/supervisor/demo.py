@@ -31,6 +31,7 @@ _CONFIG, _DATA = "wayra.toml", "data"
 @dataclass(frozen=True, kw_only=True)
 class DemoOptions:
     folder: Path | None
+    host: str
     port: int | None
     monitor: bool
     browser: bool
@@ -50,6 +51,7 @@ def run_demo(options: DemoOptions, stop: threading.Event) -> None:
         announce(Message("runtime.demo_starting"))
         with supervising(log_file(settings), stop) as supervisor:
             parts = Parts(config, settings, supervisor)
+            parts.run_once("demo_cases")
             parts.start(monitor=options.monitor)
             url = parts.await_monitor() if options.monitor else None
             with sensors.publishing(settings.mqtt, days=options.days):
@@ -73,7 +75,7 @@ def _sections(options: DemoOptions, zone_name: str) -> Sections:
         },
         # Never 1883: a real sensor that publishes there would have its readings taken, and thrown away.
         "mqtt": {"port": free_port()},
-        "monitor": {"port": _monitor_port(options)},
+        "monitor": {"host": options.host, "port": _monitor_port(options)},
     }
 
 

@@ -74,7 +74,7 @@ class Parts:
 
     def start(self, *, monitor: bool) -> None:
         """All but the bridge."""
-        self._probe()  # one process migrates, and a fault is told once instead of by every part
+        self.run_once("probe")  # one process migrates, and a fault is told once instead of by every part
         if self._settings.mqtt.embedded:
             _start_broker(self._settings, self._supervisor)
         for part in ("ingest", "engine", "monitor") if monitor else ("ingest", "engine"):
@@ -82,7 +82,7 @@ class Parts:
 
     def await_ingest(self) -> None:
         """For its first subscription to an outside broker."""
-        self._probe(str(self._started_s))
+        self.run_once("probe", str(self._started_s))
         note_subscribed(self._settings)
 
     def start_bridge(self) -> None:
@@ -119,8 +119,9 @@ class Parts:
         self._children[part] = Child(part, command, self._supervisor.tether, self._supervisor.journal)
         self._supervisor.keep(self._children[part])
 
-    def _probe(self, *words: str) -> None:
-        command = python_command("wayra.cli.supervisor.probe", self._config, *words)
+    def run_once(self, module: str, *words: str) -> None:
+        """A module of this package that works on the database. It returns when that has ended."""
+        command = python_command(f"{__package__}.{module}", self._config, *words)
         probe = _Probe("database", command, self._supervisor.tether, self._supervisor.journal)
         probe.start()
         self._supervisor.wait_until(lambda: probe.exit_code() is not None)
