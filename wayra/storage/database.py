@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from sqlalchemy import URL, Connection, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError, DatabaseError, OperationalError
+from sqlalchemy.exc import ArgumentError, DatabaseError, OperationalError, ProgrammingError
 
 from wayra.core.errors import SettingsError, UnavailableError
 from wayra.core.messages import Message
@@ -132,6 +132,8 @@ class Database:
             # SQLite reports a damaged file as a bare DatabaseError; its other subclasses are our own bugs.
             if type(error) is DatabaseError and self.is_sqlite:
                 raise DamagedError(Message("upkeep.damaged", place=self.name, cause=cause)) from error
+            if isinstance(error, ProgrammingError) and error.statement is None:  # an option in the URL
+                raise SettingsError(Message("storage.bad_url")) from None
             if not isinstance(error, OperationalError) and type(error) is not DatabaseError:
                 raise
             raise UnavailableError(Message("storage.unavailable", place=self.name, cause=cause)) from error
@@ -154,6 +156,8 @@ def _url(place: Path | str | URL) -> URL:
     except (ArgumentError, ValueError):
         raise SettingsError(Message("storage.bad_url")) from None
     if url.get_backend_name() in ("postgresql", "postgres"):
+        if "@" in f"{url.host}{url.database}":  # the rest of a password, which errors would then quote
+            raise SettingsError(Message("storage.bad_url"))
         return url.set(drivername="postgresql+psycopg")
     if url.get_backend_name() != "sqlite" or not url.database:
         raise SettingsError(Message("storage.bad_url"))
