@@ -3,11 +3,12 @@
 import logging
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
 from sqlalchemy import URL, Connection, create_engine, event, make_url
+from sqlalchemy.engine.interfaces import DBAPIConnection
 from sqlalchemy.exc import ArgumentError, DatabaseError, OperationalError, ProgrammingError
 
 from wayra.core.errors import SettingsError, UnavailableError
@@ -20,6 +21,10 @@ log = logging.getLogger(__name__)
 
 SQLITE_FILE = "wayra.db"
 LOCK_WAIT_S = 15
+# Both ends give up on a machine that has been silent for a minute. The system's default is over two hours,
+# for which a dead worker would keep its locks, and nobody would watch its rooms.
+_KEEPALIVES = {"keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
+_POSTGRES_CLIENT = {"connect_timeout": 10, **_KEEPALIVES}
 _WRITERS_LOCK = 0x57415952
 
 
@@ -49,7 +54,8 @@ class Database:
                 if not read_only:
                     event.listen(self.engine, "connect", _prepare_sqlite)
             else:
-                self.engine = create_engine(url, connect_args={"connect_timeout": 10}, pool_pre_ping=True)
+                self.engine = create_engine(url, connect_args=_POSTGRES_CLIENT, pool_pre_ping=True)
+                event.listen(self.engine, "connect", _prepare_postgres)
         except ImportError:
             raise SettingsError(Message("storage.no_driver")) from None
 
@@ -162,6 +168,12 @@ def _url(place: Path | str | URL) -> URL:
     if url.get_backend_name() != "sqlite" or not url.database:
         raise SettingsError(Message("storage.bad_url"))
     return url
+
+
+def _prepare_postgres(connection: DBAPIConnection, _: object) -> None:
+    with closing(connection.cursor()) as cursor:
+        cursor.execute("; ".join(f"SET tcp_{name} = {value}" for name, value in _KEEPALIVES.items()))
+    connection.commit()
 
 
 def _prepare_sqlite(connection: sqlite3.Connection, _: object) -> None:
