@@ -41,6 +41,15 @@ def test_a_part_that_keeps_failing_is_tried_ever_more_slowly(tmp_path, monkeypat
     assert said[3] == "part: It stopped with exit code 1; starting it again in 0.02 s."
 
 
+def test_a_part_that_keeps_being_killed_is_not_kept_waiting(tmp_path, monkeypatch):
+    monkeypatch.setattr(child, "LONGEST_PAUSE_IF_KILLED_S", 0.01)
+    log = tmp_path / "wayra.log"
+    with supervising(log, threading.Event()) as supervisor:
+        keep(supervisor, "import os; os.kill(os.getpid(), 9)")
+        supervisor.wait_until(lambda: log.read_text().count("again in") >= 3)
+    assert log.read_text().count("again in 0.01 s") >= 3
+
+
 def test_a_part_that_will_not_stop_is_killed_with_what_it_started(tmp_path, monkeypatch):
     monkeypatch.setattr("wayra.cli.supervisor.supervisor.STOP_LIMIT_S", 0.1)
     stubborn = (
