@@ -58,8 +58,8 @@ def test_it_starts_from_a_room_as_measured_and_offers_the_papers_cases(monitor, 
     assert spilling(page) == []
 
     choose(page, start, "La Paz study: Theater")
-    expect(card(page, "A")).to_contain_text(re.compile("if 3 are infectious.*22 %.*Over the risk limit"))
-    expect(card(page, "B")).to_contain_text(re.compile(r"Windows open.*7\.5 %"))
+    expect(card(page, "A")).to_contain_text(re.compile(r"if 3 are infectious.*22\s%.*Over the risk limit"))
+    expect(card(page, "B")).to_contain_text(re.compile(r"Windows open.*7\.5\s%"))
     assert "case=theater" in page.url
     assert "room=" not in page.url
 
@@ -69,7 +69,7 @@ def test_a_remedy_meets_the_limit_and_the_plans_outlast_a_change_of_language(mon
     flow = re.search(r"air cleaners that add (\d+)", card(page, "A").inner_text())[1]
     card(page, "A").get_by_text("More options").click()
     fill(card(page, "A"), "Air cleaners", flow)
-    expect(card(page, "A")).to_contain_text(re.compile("4 %.*Within the risk limit"))
+    expect(card(page, "A")).to_contain_text(re.compile(r"4\s%.*Within the risk limit"))
     expect(card(page, "B").get_by_label("Air cleaners")).to_have_value(flow)
 
     settle(page)

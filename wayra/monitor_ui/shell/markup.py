@@ -24,8 +24,10 @@ def _html(content: Content) -> str:
     """Plain strings until the end, since a page of cards has tens of thousands of pieces."""
     if isinstance(content, Markup):
         return content
-    if isinstance(content, str | Message):
-        return escape(tr(content))
+    if isinstance(content, str):
+        return escape(content)
+    if isinstance(content, Message):
+        return escape(tr(content)).replace(" %", "\N{NO-BREAK SPACE}%")
     return "".join([_html(part) for part in content or () if part])
 
 

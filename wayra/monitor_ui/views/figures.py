@@ -35,7 +35,8 @@ def main_figures(status: RoomStatus) -> Markup | None:
         ".w-figures" if status.fresh else ".w-figures.w-old",
         _co2(snapshot, status.room.limits, fresh=status.fresh),
         _ventilation(snapshot, fresh=status.fresh),
-        _risk(snapshot, status.overall, fresh=status.fresh),
+        _risk(snapshot, fresh=status.fresh),
+        _overall(status.overall) if status.overall else None,
     )
 
 
@@ -56,7 +57,7 @@ def _scale(co2_ppm: float, limits: Limits) -> Markup:
     return tag(".w-scale", marks, style=f"--at: {place:.0f}%", aria_hidden="true")
 
 
-def _risk(snapshot: Snapshot, overall: Overall | None, *, fresh: bool) -> Markup:
+def _risk(snapshot: Snapshot, *, fresh: bool) -> Markup:
     """What has built up so far says little about a group that has just come in, hence the next hour."""
     if (exposure := snapshot.exposure) is None:
         return stat(Message("monitor.risk"), "–", Message("monitor.nobody_seen"))
@@ -70,7 +71,6 @@ def _risk(snapshot: Snapshot, overall: Overall | None, *, fresh: bool) -> Markup
         tag(".w-label", Message("monitor.risk"), " ", tag("span", Message("monitor.if_one_infectious"))),
         _chances(rows),
         None if present else tag(".w-note", stretch(exposure.span)),
-        _overall(overall) if overall else None,
     )
 
 
@@ -80,11 +80,11 @@ def _overall(overall: Overall) -> Markup:
         (Message("context.card_present"), overall.infector_present),
         (Message("context.overall"), overall.probability),
     )
-    return tag(".w-note.w-overall", tag(".w-label", cases), _chances(rows))
+    return tag(".w-overall", tag(".w-label", cases), _chances(rows))
 
 
 def _chances(rows: Iterable[tuple[Message, Estimate]]) -> Markup:
-    return tag("dl", [(tag("dt", name), tag("dd", odds(chance.value))) for name, chance in rows])
+    return tag("dl.w-chances", [(tag("dt", name), tag("dd", odds(chance.value))) for name, chance in rows])
 
 
 def _ventilation(snapshot: Snapshot, *, fresh: bool) -> Markup:

@@ -74,7 +74,7 @@ def _cards() -> None:
     with current_site().database.read() as connection:
         labels = {record.room.id: record.room.label for record in list_rooms(connection)}
     cards = [_card(overview, labels) for overview in overviews]
-    markup.show(tag(".w-stack", tag(".w-intro", tag("p", lead), add), cards))
+    markup.show(tag(".w-stack", tag(".w-intro.w-lead", tag("p", lead), add), cards))
 
 
 def _card(overview: ReceiverOverview, labels: Mapping[str, str]) -> Markup:

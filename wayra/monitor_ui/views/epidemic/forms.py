@@ -96,7 +96,7 @@ def change_buttons() -> Markup:
     links = (
         link_button(text, symbol, "epidemic", change=name) for name, (text, symbol, _) in _DIALOGS.items()
     )
-    return tag(".w-buttons", links)
+    return tag(".w-buttons.w-lead", links)
 
 
 def offer_dialogs() -> None:

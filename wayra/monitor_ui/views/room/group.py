@@ -53,7 +53,7 @@ def _summary(status: RoomStatus) -> Content:
 
 def _buttons(room: Room) -> Markup:
     return tag(
-        ".w-buttons",
+        ".w-buttons.w-lead",
         link_button(_new_group(room), "play_arrow", "room", room=room.id, group="new"),
         link_button(Message("monitor.change_group"), "edit", "room", room=room.id, group="change"),
     )

@@ -58,7 +58,7 @@ def _links(status: RoomStatus) -> Iterator[Markup]:
     yield link_button(Message("monitor.page_wall"), "tv", "wall", room=room_id)
     yield link_button(Message("monitor.what_if"), "tune", "planner", room=room_id)
     if status.fresh:
-        yield link_button(Message("monitor.test_ventilation"), "timer", "test", room=room_id)
+        yield link_button(Message("monitor.test_ventilation"), "air", "test", room=room_id)
     yield link_button(Message("monitor.edit_room"), "settings", "setup", room=room_id)
 
 

@@ -34,9 +34,9 @@ def co2_spec(limits: Limits, *, fine: bool) -> Spec:
         "layer": [
             _frame(_FRESH_AIR_PPM),
             behind,
-            *lines,
             _layer("points", _line(BLUE), y=y, **by_run),
             _layer("decays", fitted, y=y, detail={"field": "decay"}),
+            *lines,
             _hover("points", y, BLUE, tips),
         ]
     }
@@ -54,7 +54,7 @@ def risk_spec(limits: Limits, *, fine: bool) -> Spec:
     else:
         drawn = [_layer("risks", {"type": "rule", "color": VIOLET, "strokeWidth": 2}, y=y, y2={"datum": 0})]
     budget = _limit(limits.risk_budget, tr(Message("monitor.risk_limit")), LEVEL_COLOURS[Level.WARNING])
-    return {"layer": [_frame(0), *budget, *drawn, _hover("risks", y, VIOLET, tips)]}
+    return {"layer": [_frame(0), *drawn, *budget, _hover("risks", y, VIOLET, tips)]}
 
 
 def ventilation_spec(limits: Limits, *, intervals: bool) -> Spec:
