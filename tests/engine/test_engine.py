@@ -118,6 +118,24 @@ def test_a_backfill_records_its_alerts_as_history(database):
     assert status(database).level is Level.GOOD
 
 
+def test_a_backfill_that_ends_as_the_air_clears_announces_nothing(database):
+    add_room(database)
+    co2_ppm = np.r_[np.linspace(500, 2000, 300), np.linspace(2000, 1260, 120)]
+    feed_and_assess(database, Series.of(time.time() - 10 * np.arange(len(co2_ppm))[::-1], co2_ppm))
+    assert [(alert.until_s, alert.live) for alert in alerts(database)] == [(None, False)]
+
+
+def test_a_damaged_snapshot_makes_its_room_unknown_until_the_next_reading(database):
+    add_room(database)
+    series = ending_now(((30, 0, 1),))
+    feed_and_assess(database, series[:-1])
+    with database.write() as connection:
+        connection.exec_driver_sql("UPDATE snapshots SET snapshot = '{'")
+    assert status(database).level is Level.UNKNOWN
+    feed_and_assess(database, series[-1:])
+    assert status(database).level is Level.GOOD
+
+
 def test_a_corrected_threshold_withdraws_what_was_shown_and_deletes_the_rest(database):
     key = add_room(database)
     feed_and_assess(database, ending_now(((30, 0, 3), (60, 50, 3), (120, 0, 3), (60, 50, 3))))

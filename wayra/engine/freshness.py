@@ -1,5 +1,6 @@
 """When a reading is too old to describe the room."""
 
+from wayra.core.alerts import AlertKind
 from wayra.core.assessment import Snapshot
 from wayra.core.thresholds import Limits
 from wayra.core.times import CLOCK_SLACK_S, HOUR_S
@@ -15,3 +16,10 @@ def allowed_silence_s(limits: Limits, interval_s: float | None) -> float:
 
 def is_fresh(snapshot: Snapshot, limits: Limits, now_s: float) -> bool:
     return -CLOCK_SLACK_S <= now_s - snapshot.time_s <= allowed_silence_s(limits, snapshot.interval_s)
+
+
+def borne_out(snapshot: Snapshot | None, limits: Limits, now_s: float) -> set[AlertKind]:
+    """The kinds of alert that would be news if open: the reading is fresh and is not clearing them."""
+    if snapshot is None or not is_fresh(snapshot, limits, now_s):
+        return set()
+    return {watch.kind for watch in snapshot.watches if watch.clear_since_s is None}

@@ -10,7 +10,7 @@ from wayra.core.alerts import Episode
 from wayra.core.assessment import Snapshot, day_of
 from wayra.core.room import Room
 from wayra.core.times import ALWAYS, DAY_S, MINUTE_S, Span
-from wayra.engine.freshness import is_fresh
+from wayra.engine.freshness import borne_out
 from wayra.engine.reconcile import reconcile
 from wayra.engine.situations import REPORT_HOLDS_S
 from wayra.engine.snapshots import extend_snapshot
@@ -42,15 +42,12 @@ def take_in(database: Database, waiting: dict[int, list[Change]], now_s: float) 
     """Handles these rooms' changes, and returns the rooms whose snapshot needs the full pass soon."""
     with database.read() as connection:
         rooms = rooms_by_key(connection, waiting)
-        revisions, snapshots = (
-            assessments.revisions(connection, waiting),
-            assessments.load_snapshots(connection, waiting),
-        )
+        revisions = assessments.revisions(connection, waiting)
+        snapshots = assessments.load_snapshots(connection, waiting)
         updates = {}
-        for key, noted in waiting.items():
-            extended = _extend(connection, key, rooms[key], snapshots.get(key), noted)
-            after, episodes = extended or (None, ())
-            days = {day for change in noted for day in _days_touched(connection, change)}
+        for key, room in rooms.items():  # a restore may have taken some away since they were noted
+            after, episodes = _extend(connection, key, room, snapshots.get(key), waiting[key]) or (None, ())
+            days = {day for change in waiting[key] for day in _days_touched(connection, change)}
             updates[key] = _Update(
                 revision=revisions[key], days=days, before=snapshots.get(key), after=after, episodes=episodes
             )
@@ -98,11 +95,9 @@ def _store(connection: Connection, room_key: int, room: Room, update: _Update, n
         return
     assessments.save_snapshot(connection, room_key, update.after)
     if update.episodes:
-        covered, fresh = (
-            Span(update.before.time_s, update.after.time_s),
-            is_fresh(update.after, room.limits, now_s),
-        )
-        reconcile(connection, room_key, update.episodes, covered, final=True, fresh=fresh)
+        covered = Span(update.before.time_s, update.after.time_s)
+        news = borne_out(update.after, room.limits, now_s)
+        reconcile(connection, room_key, update.episodes, covered, final=True, news=news)
 
 
 def _needs_full_pass(snapshot: Snapshot | None) -> bool:

@@ -9,7 +9,7 @@ from wayra.core.assessment import DayReport, Snapshot, day_of, day_span
 from wayra.core.times import ALWAYS, DAY_S, Span
 from wayra.engine.context import Context, Site
 from wayra.engine.day import AssessedDay, assess_day
-from wayra.engine.freshness import is_fresh
+from wayra.engine.freshness import borne_out
 from wayra.engine.reconcile import reconcile
 from wayra.engine.situations import REPORT_HOLDS_S
 from wayra.engine.snapshots import take_snapshot
@@ -136,5 +136,5 @@ def _conclude(
     covered = Span(
         day_span(job.days[0]).start_s, snapshot.time_s if snapshot else day_span(job.days[-1]).end_s
     )
-    fresh = snapshot is not None and is_fresh(snapshot, job.context.history.at(now_s).limits, now_s)
-    reconcile(connection, room_key, episodes, covered, final=final, fresh=fresh)
+    news = borne_out(snapshot, job.context.history.at(now_s).limits, now_s)
+    reconcile(connection, room_key, episodes, covered, final=final, news=news)

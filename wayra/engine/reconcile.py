@@ -5,7 +5,7 @@ a restart, a backfill or a better baseline, keeps each alert's identity and note
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import fields, replace
 
 from sqlalchemy import Connection
@@ -22,18 +22,18 @@ def reconcile(
     covered: Span,
     *,
     final: bool,
-    fresh: bool,
+    news: Collection[AlertKind],
 ) -> None:
     """`episodes` are all those that touch `covered`; of two with one start, the later entry is the newer.
 
-    `final` says that the room has no later reading, and `fresh` that its newest is recent.
+    `final` says that the room has no later reading. An open episode of a kind in `news` is announced.
     """
     latest = {(episode.kind, episode.since_s): episode for episode in episodes}
     start_s = min([covered.start_s, *(episode.since_s for episode in episodes)])
     stored = alerts_within(connection, Span(start_s, ALWAYS.end_s if final else covered.end_s), room_key)
     unmatched = [alert for alert in stored if alert.kind is not AlertKind.SENSOR]
     for episode in sorted(latest.values(), key=lambda episode: -episode.since_s):
-        live = final and fresh and episode.until_s is None
+        live = final and episode.kind in news and episode.until_s is None
         same = [
             alert for alert in unmatched if _overlap(alert, episode, math.inf if final else covered.end_s)
         ]

@@ -14,7 +14,7 @@ _ALERTS = select(t.alerts, t.rooms.c.id.label("room_id")).join_from(t.alerts, t.
 
 def open_alerts(connection: Connection, room_key: int | None = None) -> list[Alert]:
     """Newest first."""
-    return _find(connection, t.alerts.c.until_ms.is_(None), room_key, None)
+    return find_alerts(connection, t.alerts.c.until_ms.is_(None), room_key)
 
 
 def alerts_within(
@@ -22,7 +22,11 @@ def alerts_within(
 ) -> list[Alert]:
     """Those, open or ended, that touch the span. Newest first."""
     not_over = t.alerts.c.until_ms.is_(None) | (t.alerts.c.until_ms >= to_ms(span.start_s))
-    return _find(connection, not_over & (t.alerts.c.since_ms <= to_ms(span.end_s)), room_key, limit)
+    return find_alerts(connection, not_over & (t.alerts.c.since_ms <= to_ms(span.end_s)), room_key, limit)
+
+
+def alert_by_id(connection: Connection, alert_id: int) -> Alert | None:
+    return next(iter(find_alerts(connection, t.alerts.c.id == alert_id)), None)
 
 
 def add_alert(
@@ -48,9 +52,13 @@ def acknowledge(connection: Connection, alert_id: int, now_s: float, note: str =
     connection.execute(update(t.alerts).where(t.alerts.c.id == alert_id), row)
 
 
-def _find(
-    connection: Connection, condition: ColumnElement[bool], room_key: int | None, limit: int | None
+def find_alerts(
+    connection: Connection,
+    condition: ColumnElement[bool],
+    room_key: int | None = None,
+    limit: int | None = None,
 ) -> list[Alert]:
+    """Newest first."""
     query = _ALERTS.where(condition).order_by(t.alerts.c.since_ms.desc(), t.alerts.c.kind).limit(limit)
     if room_key is not None:
         query = query.where(t.alerts.c.room_key == room_key)

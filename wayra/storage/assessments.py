@@ -1,9 +1,11 @@
 """The engine's results: each room's snapshot, day reports, assessments by the minute and hourly sums."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from itertools import repeat
 
 import numpy as np
+from pydantic import ValidationError
 from sqlalchemy import Connection, Table, bindparam, delete, select, update
 
 from wayra.core.assessment import DayReport, Hourly, Snapshot, Timeline, day_of, day_span
@@ -44,11 +46,15 @@ def save_snapshot(connection: Connection, room_key: int, snapshot: Snapshot | No
 
 
 def load_snapshots(connection: Connection, room_keys: Collection[int] | None = None) -> dict[int, Snapshot]:
-    """By room key. A room that has no readings has none."""
+    """By room key. A room has none if it has no readings, or a damaged one that awaits the full pass."""
     query = select(t.snapshots).where(t.snapshots.c.snapshot.is_not(None))
     if room_keys is not None:
         query = query.where(t.snapshots.c.room_key.in_(list(room_keys)))
-    return {row.room_key: from_json(Snapshot, row.snapshot) for row in connection.execute(query)}
+    snapshots = {}
+    for row in connection.execute(query):
+        with suppress(ValidationError):
+            snapshots[row.room_key] = from_json(Snapshot, row.snapshot)
+    return snapshots
 
 
 def load_reports(connection: Connection, room_key: int, span: Span) -> list[DayReport]:

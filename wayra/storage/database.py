@@ -48,13 +48,15 @@ class Database:
         self.is_sqlite = url.get_backend_name() == "sqlite"
         self.file = Path(str(url.database)) if self.is_sqlite else None
         self.name = str(self.file or f"{url.host}/{url.database}")  # without the password
-        try:
+        try:  # errors leave out a statement's values, which may be secrets
             if self.is_sqlite:
-                self.engine = create_engine(url, connect_args={"timeout": LOCK_WAIT_S})
+                self.engine = create_engine(url, connect_args={"timeout": LOCK_WAIT_S}, hide_parameters=True)
                 if not read_only:
                     event.listen(self.engine, "connect", _prepare_sqlite)
             else:
-                self.engine = create_engine(url, connect_args=_POSTGRES_CLIENT, pool_pre_ping=True)
+                self.engine = create_engine(
+                    url, connect_args=_POSTGRES_CLIENT, pool_pre_ping=True, hide_parameters=True
+                )
                 event.listen(self.engine, "connect", _prepare_postgres)
         except ImportError:
             raise SettingsError(Message("storage.no_driver")) from None

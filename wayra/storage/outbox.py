@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, Connection, bindparam, delete, func, selec
 
 from wayra.core.alerts import Alert
 from wayra.storage import tables as t
-from wayra.storage.alerts import _find as find_alerts
+from wayra.storage.alerts import find_alerts
 from wayra.storage.sql import insert, to_ms
 
 
@@ -55,7 +55,7 @@ def current_stories(connection: Connection, ended_since_s: float) -> tuple[list[
         select(t.alerts.c.id).where(t.alerts.c.until_ms >= to_ms(ended_since_s)),
         select(t.outbox.c.alert_id).where(t.outbox.c.awaits_end),
     )
-    alerts = find_alerts(connection, t.alerts.c.live & t.alerts.c.id.in_(ids), None, None)
+    alerts = find_alerts(connection, t.alerts.c.live & t.alerts.c.id.in_(ids))
     return alerts[::-1], _stories(connection, t.outbox.c.alert_id.in_(ids))
 
 
@@ -63,7 +63,7 @@ def unsettled_stories(connection: Connection, receiver: str) -> list[tuple[Alert
     """Those with a step still to deal with, in the order in which such steps were queued."""
     own = t.outbox.c.receiver == receiver
     ids = select(t.outbox.c.alert_id).where(own, t.outbox.c.state.in_(UNSETTLED)).correlate(None)
-    alerts = {alert.id: alert for alert in find_alerts(connection, t.alerts.c.id.in_(ids), None, None)}
+    alerts = {alert.id: alert for alert in find_alerts(connection, t.alerts.c.id.in_(ids))}
     stories = _stories(connection, own & t.outbox.c.alert_id.in_(ids))
     order = dict.fromkeys(connection.scalars(ids.order_by(t.outbox.c.id)))
     return [(alerts[alert_id], stories[alert_id, receiver]) for alert_id in order]

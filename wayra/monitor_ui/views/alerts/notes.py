@@ -8,7 +8,6 @@ import streamlit as st
 from wayra.core.alerts import Alert
 from wayra.core.messages import Message
 from wayra.core.records import RoomRecord
-from wayra.core.times import ALWAYS
 from wayra.core.wording import name_of
 from wayra.monitor_ui.shell.access import changing
 from wayra.monitor_ui.shell.dialogs import change_dialog, close_dialog
@@ -17,7 +16,7 @@ from wayra.monitor_ui.shell.language import md, tr
 from wayra.monitor_ui.shell.markup import Content, icon, tag
 from wayra.monitor_ui.shell.notices import errors_shown
 from wayra.monitor_ui.shell.site import current_site
-from wayra.storage.alerts import acknowledge, alerts_within
+from wayra.storage.alerts import acknowledge, alert_by_id
 
 _PARAMETER = "acknowledge"
 _LONGEST_NOTE = 500
@@ -41,7 +40,7 @@ def offer_note_dialog(rooms: Mapping[str, RoomRecord]) -> None:
     if not asked.isdecimal() or len(asked) > _LONGEST_ID:
         return
     with current_site().database.read() as connection:
-        alert = next((each for each in alerts_within(connection, ALWAYS) if each.id == int(asked)), None)
+        alert = alert_by_id(connection, int(asked))
     if alert and alert.room_id in rooms:
         title = Message("alerts.alert_in", kind=name_of(alert.kind), room=rooms[alert.room_id].room.label)
         change_dialog(_PARAMETER, title, lambda: _form(alert))
