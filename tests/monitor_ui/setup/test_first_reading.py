@@ -31,10 +31,10 @@ def test_a_teacher_with_a_usb_sensor_needs_no_editor(tmp_path, visit):
             page, first_engine = visit(site.url), site.part("engine")
             page.get_by_role("link", name="Set up the first room").click()
 
-            page.get_by_label("Altitude, in metres").fill("3.640")
+            page.get_by_label("Altitude").fill("3.640")
             page.get_by_role("button", name="Save").click()
             expect(page.get_by_role("alert")).to_contain_text("Write 3640")
-            page.get_by_label("Altitude, in metres").fill("3640")
+            page.get_by_label("Altitude").fill("3640")
             page.get_by_role("button", name="Save").click()
 
             fields = {

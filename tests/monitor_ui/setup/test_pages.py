@@ -174,12 +174,12 @@ def test_the_ventilation_test_leads_to_a_result_through_reloads(monitor, visit):
     page.reload()
     expect(page.get_by_text("Keep the room empty")).to_be_visible()
     feed_until(time.time())
-    expect(page.get_by_text("Wayra has seen enough")).to_be_visible()
+    expect(page.get_by_text("The test is over")).to_be_visible()
     result = page.locator(".w-order").inner_text()
     assert float(page.locator(".w-order .w-value").first.inner_text().split()[0]) == pytest.approx(3, rel=0.1)
     assert "under the 10 L/s" in result
     page.reload()
-    expect(page.get_by_text("Wayra has seen enough")).to_be_visible()
+    expect(page.get_by_text("The test is over")).to_be_visible()
 
 
 def test_without_the_password_nothing_can_be_changed_and_all_fits_a_phone(monitor, visit):

@@ -76,7 +76,7 @@ def _await_reading(room: Room, sensor_id: str, *, first: bool) -> None:
     show(steps(_STEPS, len(_STEPS)) if first else None)
     links = (
         link_button(Message("setup.see_room"), "arrow_forward", "room", room=room.id),
-        link_button(Message("setup.limits"), "notifications", "alerts", room=room.id),
+        link_button(Message("alerts.limits_link"), "tune", "alerts", tab="limits", limits=room.id),
         link_button(Message("setup.test_page"), "air", "test", room=room.id),
     )
     title = Message("setup.it_works", ppm=number(snapshot.co2_ppm))

@@ -41,7 +41,7 @@ def health_of(
     problems = [*([trouble] if trouble else []), *latest.values()]
     if record.origin is Origin.FILE:
         state = State.LOGGED
-    elif record.last_s is None:
+    elif record.last_s is None or (trouble and trouble.key == "bridge.warming_up"):
         state = State.AWAITED
     elif now_s - record.last_s > allowed_silence_s(room.limits, snapshot.interval_s if snapshot else None):
         state, problems = State.SILENT, problems or [Message("engine.check_sensor")]

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from datetime import date, datetime, time
+from itertools import takewhile
 from typing import Any, get_args
 
 import streamlit as st
@@ -10,6 +11,7 @@ import streamlit as st
 from wayra.core.messages import Message
 from wayra.core.times import DAY_S, find_zone
 from wayra.ingest.logs import AmbiguousLogError, DateOrder, LogOptions
+from wayra.ingest.logs.labels import EVERY
 from wayra.monitor_ui.shell.formats import DATE_INPUT_FORMAT
 from wayra.monitor_ui.shell.language import md, tr
 from wayra.monitor_ui.shell.markup import section, show
@@ -53,7 +55,7 @@ def settle(doubt: AmbiguousLogError, options: LogOptions) -> LogOptions | None:
     """Asks the one question that the file leaves open. No answer is chosen beforehand."""
     option = doubt.option
     with errors_shown(), st.form(f"settle-{option}"):
-        section(_QUESTIONS[option], in_page_words(doubt.message))
+        section(_QUESTIONS[option], in_page_words(doubt.message) if option == "interval_s" else _cause(doubt))
         answer = _ask(doubt)
         if not st.form_submit_button(md(Message("setup.continue")), type="primary"):
             return None
@@ -65,11 +67,20 @@ def settle(doubt: AmbiguousLogError, options: LogOptions) -> LogOptions | None:
     return None
 
 
+def _cause(doubt: AmbiguousLogError) -> str:
+    """Its message without the advice on options, which the fields below it replace."""
+    sentences = re.split(r"(?<=\.) ", tr(doubt.message))
+    return " ".join(takewhile(lambda sentence: not _FLAG.search(sentence), sentences))
+
+
 def _ask(doubt: AmbiguousLogError) -> Any:
     label = md(_LABELS[doubt.option])
     if doubt.choices:
         names = _ORDERS if doubt.option == "date_order" else {}
-        return st.radio(label, doubt.choices, None, lambda choice: md(names.get(choice) or choice))
+        choices: dict[str, Message | str] = {choice: names.get(choice) or choice for choice in doubt.choices}
+        if doubt.option == "select":
+            choices[EVERY] = Message("setup.all_one_sensor")
+        return st.radio(label, list(choices), None, lambda choice: md(choices[choice]))
     if doubt.option == "start":
         day = st.date_input(label, None, _EARLIEST_DAY, format=DATE_INPUT_FORMAT)
         first_row = st.time_input(md(Message("setup.option_start_time")), None, step=60)

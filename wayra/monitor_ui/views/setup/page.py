@@ -4,8 +4,8 @@ import streamlit as st
 
 from wayra.core.messages import Message
 from wayra.monitor_ui.shell import markup
-from wayra.monitor_ui.shell.links import url_of
-from wayra.monitor_ui.shell.markup import icon, page_title, tag
+from wayra.monitor_ui.shell.markup import page_title
+from wayra.monitor_ui.shell.tabs import tabs
 from wayra.monitor_ui.views.setup import guide, place, rooms, sensors, upload
 from wayra.monitor_ui.views.setup.pieces import rooms_in_use
 
@@ -29,16 +29,7 @@ def show() -> None:
 
 def _show_tab(opened: str) -> None:
     page_title(Message("setup.page"))
-    links = (
-        tag(
-            "a",
-            icon(symbol),
-            title,
-            href=url_of("setup", tab=name),
-            aria_current="page" if name == opened else None,
-        )
-        for name, (title, symbol, _) in _TABS.items()
-    )
-    markup.show(tag("nav.w-tabs", links), None if opened == "place" else place.reminder())
+    titles = {name: (title, symbol) for name, (title, symbol, _) in _TABS.items()}
+    markup.show(tabs("setup", titles, opened), None if opened == "place" else place.reminder())
     with st.container(key=f"tab-{opened}"):
         _TABS[opened][2]()

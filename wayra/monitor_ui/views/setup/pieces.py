@@ -44,14 +44,16 @@ def progress(share: float, label: Message) -> Markup:
     return tag(".w-progress", bar, role="progressbar", aria_valuenow=percent[:-1], aria_label=label)
 
 
-def choose_room(rooms: dict[str, Room], shown: str | None, *, optional: bool = False) -> str | None:
-    ids: list[str | None] = [*rooms, *[None] * optional]
-    return st.selectbox(
+def choose_room(rooms: dict[str, Room], shown: str | None, blank: Message) -> str | None:
+    """Of several rooms none is chosen beforehand, so that readings never go into one by oversight."""
+    ids = ["", *rooms]
+    chosen = st.selectbox(
         md(Message("monitor.page_room")),
         ids,
-        ids.index(shown) if shown in ids else 0,
-        lambda room_id: rooms[room_id].label if room_id else tr(Message("setup.no_room")),
+        ids.index(shown) if shown and shown in rooms else int(len(rooms) == 1),
+        lambda room_id: rooms[room_id].label if room_id else tr(blank),
     )
+    return chosen or None
 
 
 def choose_compensated(shown: bool | None) -> bool | None:

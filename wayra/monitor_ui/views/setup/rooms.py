@@ -73,7 +73,7 @@ def _row(record: RoomRecord, sensor_count: int) -> list[Content]:
         chip("wayra.toml", "lock")
         if record.origin is Origin.SETTINGS
         else link_button(Message("setup.change"), "edit", "setup", room=room.id),
-        link_button(Message("setup.limits"), "notifications", "alerts", room=room.id),
+        link_button(Message("alerts.limits_link"), "tune", "alerts", tab="limits", limits=room.id),
         link_button(Message("setup.test_short"), "air", "test", room=room.id),
     )
     return [

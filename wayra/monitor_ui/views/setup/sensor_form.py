@@ -22,8 +22,8 @@ def ask_about(sensor: Sensor, origin: Origin) -> tuple[Sensor, float] | None:
     rooms = rooms_in_use()
     with st.form(f"sensor-{sensor.id}", border=False):
         name = st.text_input(md(Message("setup.name")), sensor.name, max_chars=200, placeholder=sensor.id)
-        shown = sensor.room or st.query_params.get("connect") or next(iter(rooms), None)
-        room_id = choose_room(rooms, shown, optional=True)
+        shown = sensor.room or st.query_params.get("connect")
+        room_id = choose_room(rooms, shown, Message("setup.no_room"))
         # Logs were all taken in one room, so to move them is always to mend a mistake.
         always = origin is Origin.FILE or (sensor.room and st.checkbox(md(Message("setup.always_there"))))
         compensated = choose_compensated(sensor.compensated)

@@ -57,7 +57,7 @@ def offer_to_store(file_name: str, log: Log) -> bool:
     """True once an import or a replay has begun."""
     rooms = rooms_in_use()
     with st.form("store"):
-        room = rooms[choose_room(rooms, st.query_params.get("into")) or ""]
+        room_id = choose_room(rooms, st.query_params.get("into"), Message("monitor.choose_room"))
         compensated = choose_compensated(None)
         importing_asked = st.form_submit_button(md(Message("setup.import")), type="primary")
         with st.expander(md(Message("setup.or_replay"))):
@@ -65,7 +65,11 @@ def offer_to_store(file_name: str, log: Log) -> bool:
             replaying = st.form_submit_button(md(Message("setup.replay")), icon=":material/play_arrow:")
     if not (importing_asked or replaying):
         return False
-    site, destination = current_site(), Destination(room_id=room.id, compensated=compensated)
+    if room_id is None:
+        show(notice(Message("setup.needed", field=Message("monitor.page_room")), tone="high"))
+        return False
+    site, room = current_site(), rooms[room_id]
+    destination = Destination(room_id=room.id, compensated=compensated)
     try:
         require_change()
         if room.id in _transfers and not _transfers[room.id].job.is_done():

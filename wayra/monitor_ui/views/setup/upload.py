@@ -14,12 +14,12 @@ from wayra.core.times import Span
 from wayra.ingest.logs import AmbiguousLogError, Log, LogOptions, read_log_bytes
 from wayra.monitor_ui.shell.access import unlocked
 from wayra.monitor_ui.shell.formats import dated_stretch, number
-from wayra.monitor_ui.shell.language import md, tr
 from wayra.monitor_ui.shell.links import link_button
 from wayra.monitor_ui.shell.live import live
 from wayra.monitor_ui.shell.markup import empty_state, section, show, stat, table, tag
 from wayra.monitor_ui.shell.notices import notice
 from wayra.monitor_ui.shell.site import current_site
+from wayra.monitor_ui.shell.uploads import choose_file
 from wayra.monitor_ui.views.setup import storing
 from wayra.monitor_ui.views.setup.chart import chart_points, show_co2
 from wayra.monitor_ui.views.setup.jobs import Job
@@ -45,11 +45,8 @@ def show_upload() -> None:
     if not unlocked("upload"):
         return
     storing.show_transfers()
-    # A new key empties the uploader. Its own words are English only, so setup.css puts these in their place.
-    with st.container(key="w-upload"):
-        st.html(f'<style>.st-key-w-upload {{ --choose: "{tr(Message("setup.choose_file"))}"; }}</style>')
-        key = f"upload-{st.session_state.get(_ROUND, 0)}"
-        file = st.file_uploader(md(Message("setup.choose_file")), key=key, label_visibility="collapsed")
+    # A new key empties the chooser.
+    file = choose_file(Message("setup.choose_file"), f"upload-{st.session_state.get(_ROUND, 0)}")
     if file is None:
         st.session_state.pop(_READING, None)
         return

@@ -106,6 +106,8 @@ def _add(found: SensorSettings) -> None:
     blank = Sensor(id=found.id, name=found.name)
     if (answer := ask_about(blank, Origin.MONITOR)) is None:
         return
+    if answer[0].room is None:
+        raise InputError(Message("setup.needed", field=Message("monitor.page_room")))
     with changing() as connection:
         if any(each.port == found.port for each in _choices().sensors):
             raise InputError(Message("setup.port_not_offered", port=str(found.port)))
