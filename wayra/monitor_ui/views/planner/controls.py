@@ -1,7 +1,7 @@
 """The inputs of the three plans.
 
 Their values are kept apart from the widgets', which Streamlit forgets whenever one is not drawn. So the plans
-outlast a visit to another page or a change of language, and results can stand above the inputs.
+outlast a visit to another page or a change of language.
 """
 
 from collections.abc import Callable, Iterable
@@ -36,39 +36,39 @@ class Controls:
         self._start, self._key = start, f"planner_{chosen}"
         self._changes: list[Values] = st.session_state.setdefault(self._key, [{} for _ in NAMES])
         self._first = [_values_of(each) for each in start.first_tries()]
-        self._plans = [self._values(index) for index in range(len(NAMES))]
 
     def what_ifs(self) -> list[WhatIf]:
-        return [_what_if(self._start.usual, values) for values in self._plans]
+        """Call it once the inputs have been drawn."""
+        return [_what_if(self._start.usual, self._values(index)) for index in range(len(NAMES))]
 
     def ask_shared(self) -> None:
         """Only A sets these, so they hold for every plan."""
         first, second, third, fourth = st.columns(4)
         with first:
-            self._number(0, "volume_m3", min(1.0, self._plans[0]["volume_m3"]), 10_000_000.0, step=10.0)
+            self._number(0, "volume_m3", min(1.0, self._first[0]["volume_m3"]), 10_000_000.0, step=10.0)
         with second:
             self._choice(0, "pathogen", Pathogen, disabled=self._emission_is_stated)
         with third:
-            self._number(0, "infectors", 1, min(values["occupants"] for values in self._plans) - 1)
+            self._number(0, "infectors", 1, _MOST_PEOPLE - 1)
         with fourth:
             self._ladder(0, "risk_budget", _BUDGETS, lambda p: f"{tr(percent(p))} · {tr(odds(p))}")
-        st.checkbox(**self._widget(0, "speaker"))
+        self._ask(st.checkbox, 0, "speaker")
 
     def ask_own(self, index: int) -> None:
-        values = self._plans[index]
+        values = self._values(index)
         self._ladder(index, "ach", (*_ACH, self._start.open_ach), self._ach_text)
         self._ladder(index, "minutes", _MINUTES, lambda minutes: tr(hours_and_minutes(minutes)))
         with st.container(horizontal=True):
             self._number(index, "occupants", values["infectors"] + 1, _MOST_PEOPLE)
             self._choice(index, "mask", Mask)
         with st.expander(md(Message("planner.more")), type="compact"):
-            unmasked = values["mask"] is Mask.NONE
+            unmasked = self._values(index)["mask"] is Mask.NONE
             self._ladder(index, "mask_share", _SHARES, lambda share: tr(percent(share)), disabled=unmasked)
-            self._number(index, "cleaner_m3h", 0.0, None, step=50.0)
+            self._number(index, "cleaner_m3h", 0.0, 10_000_000.0, step=50.0)
             self._choice(index, "activity", Activity)
             if values["speaker"]:
                 self._choice(index, "speaker_voice", Voice, disabled=self._emission_is_stated)
-                st.checkbox(**self._widget(index, "speaker_masked"), disabled=unmasked)
+                self._ask(st.checkbox, index, "speaker_masked", disabled=unmasked)
             else:
                 self._choice(index, "voice", Voice, disabled=self._emission_is_stated)
 
@@ -92,42 +92,46 @@ class Controls:
         text: Callable[[Any], str],
         disabled: bool = False,
     ) -> None:
-        # Streamlit knows an option by its text: of two that read alike, the one that a plan has must stay.
-        held = [values[name] for values in (*self._first, *self._plans, self._plans[index])]
+        # Streamlit knows an option by its text: of two that read alike, the one that the plan has must stay.
+        held = [values[name] for values in (*self._first, self._values(index))]
         options = sorted({text(value): value for value in (*steps, *held)}.values())
-        st.select_slider(options=options, format_func=text, disabled=disabled, **self._widget(index, name))
+        self._ask(st.select_slider, index, name, options=options, format_func=text, disabled=disabled)
 
     def _choice(self, index: int, name: str, members: type[StrEnum], disabled: bool = False) -> None:
-        st.selectbox(
-            options=list(members),
-            format_func=lambda member: tr(name_of(member)),
-            filter_mode=None,  # or a phone would open its keyboard
-            disabled=disabled,
-            **self._widget(index, name),
-        )
+        self._ask(_select, index, name, members=list(members), disabled=disabled)
 
-    def _number(self, index: int, name: str, least: Any, most: Any, step: Any = 1) -> None:
+    def _number(self, index: int, name: str, least: float, most: float, step: float = 1) -> None:
         written = "%g" if isinstance(step, float) else None
-        st.number_input(
-            min_value=least, max_value=most, step=step, format=written, **self._widget(index, name)
-        )
+        self._ask(st.number_input, index, name, min_value=least, max_value=most, step=step, format=written)
 
-    def _widget(self, index: int, name: str) -> Values:
-        key = f"{self._key}_{index}_{name}_{language()}"
-        st.session_state[key] = self._plans[index][name]
-        label = md(Message(f"planner.input_{name}"))
-        return {"label": label, "key": key, "on_change": self._keep, "args": (index, name, key)}
+    def _ask(self, widget: Callable[..., Any], index: int, name: str, **options: Any) -> None:
+        """The key changes with what the plan inherits, and a new key makes a widget take its value afresh."""
+        key = f"{self._key}_{index}_{name}_{self._inherited(index)[name]}_{options.get('min_value')}"
+        label, value = md(Message(f"planner.input_{name}")), self._values(index)[name]
+        if (given := widget(label, value=value, key=f"{key}_{language()}", **options)) not in (value, None):
+            self._changes[index][name] = given
 
-    def _keep(self, index: int, name: str, key: str) -> None:
-        if (value := st.session_state[key]) is not None:
-            self._changes[index][name] = value
-
-    def _values(self, index: int) -> Values:
+    def _inherited(self, index: int) -> Values:
         usual = self._first[0]
         tried = {name: value for name, value in self._first[index].items() if value != usual[name]}
-        values = usual | self._changes[0] | tried | self._changes[index]
+        return usual | self._changes[0] | tried if index else usual
+
+    def _values(self, index: int) -> Values:
+        values = self._inherited(index) | self._changes[index]
         # Someone must be there to catch it.
         return values | {"occupants": max(values["occupants"], values["infectors"] + 1)}
+
+
+def _select(label: str, value: StrEnum, members: list[StrEnum], key: str, disabled: bool) -> StrEnum:
+    return st.selectbox(
+        label,
+        members,
+        members.index(value),
+        lambda member: tr(name_of(member)),
+        key=key,
+        filter_mode=None,  # or a phone would open its keyboard
+        disabled=disabled,
+    )
 
 
 def _values_of(what_if: WhatIf) -> Values:
@@ -137,6 +141,7 @@ def _values_of(what_if: WhatIf) -> Values:
         "minutes": what_if.minutes,
         "infectors": what_if.infectors,
         "volume_m3": float(conditions.volume_m3),
+        "cleaner_m3h": float(conditions.cleaner_m3h),
         "risk_budget": what_if.room.limits.risk_budget,
         "speaker": conditions.speaker_voice is not None,
         "speaker_voice": conditions.speaker_voice or Voice.LOUD,

@@ -5,7 +5,9 @@ import time
 import streamlit as st
 
 from wayra.core.messages import Message
+from wayra.core.people import Pathogen
 from wayra.engine.community import load_link
+from wayra.models.epidemic.prevalence import Prevalence
 from wayra.monitor_ui.shell import markup
 from wayra.monitor_ui.shell.language import md
 from wayra.monitor_ui.shell.site import current_site
@@ -22,24 +24,31 @@ def show() -> None:
     controls = Controls(chosen, start)
     with st.expander(md(Message("planner.shared")), icon=":material/meeting_room:"):
         controls.ask_shared()
-    what_ifs = controls.what_ifs()
-
-    site = current_site()
-    with site.database.read() as connection:
-        link = load_link(connection, site.zone, time.time())
-    pathogen = what_ifs[0].room.conditions.pathogen
-    prevalence = link.prevalence if link and link.assumptions.covers(pathogen) else None
-    plans = [each.plan(prevalence.share.value if prevalence else None) for each in what_ifs]
-
+    # Results stand above the inputs but are worked out after them, so that they always agree.
     with st.container(key="planner-plans"):
-        markup.show(at_a_glance(what_ifs, plans))
+        glance, cards = st.container(), []
         for index, column in enumerate(st.columns(len(NAMES))):
             with column.container(border=True, key=f"w-card-plan-{index}", height="stretch"):
-                markup.show(result(index, what_ifs, plans, start))
+                cards.append(st.container())
                 controls.ask_own(index)
+    what_ifs = controls.what_ifs()
+    prevalence = _prevalence(what_ifs[0].room.conditions.pathogen)
+    plans = [each.plan(prevalence.share.value if prevalence else None) for each in what_ifs]
+    with glance:
+        markup.show(at_a_glance(what_ifs, plans))
+    for index, card in enumerate(cards):
+        with card:
+            markup.show(result(index, what_ifs, plans, start))
     cases = prevalence.summary if prevalence else None
     markup.show(markup.tag(".w-note", Message("planner.standing"), " ", cases))
     show_charts(plans)
     with st.expander(md(Message("planner.details")), icon=":material/calculate:"):
         markup.show(details(what_ifs, plans, start))
     show_crowds()
+
+
+def _prevalence(pathogen: Pathogen) -> Prevalence | None:
+    site = current_site()
+    with site.database.read() as connection:
+        link = load_link(connection, site.zone, time.time())
+    return link.prevalence if link and link.assumptions.covers(pathogen) else None
