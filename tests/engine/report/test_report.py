@@ -98,6 +98,14 @@ def test_a_stuck_sensor_vouches_for_nothing(site):
     assert judged(site) == (Level.UNKNOWN, ["sensor"])
 
 
+def test_a_sensor_that_is_off_throughout_comes_first_and_qualifies_the_verdict(site):
+    series = simulate(STUFFY_DAY).series
+    record(site, Series.of(series.time_s, series.co2_ppm - 150))
+    level, fixes = judged(site)
+    assert (level, fixes[0]) == (Level.HIGH, "sensor")
+    assert "A sensor may be wrong" in words(page_of(site))
+
+
 def test_readings_that_await_the_engine_are_not_reported_as_missing(site):
     add_room(site)
     feed(site, simulate().series)

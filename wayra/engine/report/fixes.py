@@ -30,21 +30,24 @@ class Fix:
     level: Level
     action: Message
     reasons: Sequence[Message]
+    doubts_the_rest: bool = False
 
 
 def fixes_for(facts: Facts) -> list[Fix]:
     found = [*_low_ventilation(facts), *_co2(facts), *_risk(facts), *_sensors(facts), *_record(facts)]
-    return sorted(found, key=lambda fix: WORST_FIRST.index(fix.level))
+    return sorted(found, key=lambda fix: (not fix.doubts_the_rest, WORST_FIRST.index(fix.level)))
 
 
 def verdict(facts: Facts, fixes: Sequence[Fix]) -> tuple[Level, Message]:
     """A room is called good only if it was seen in use, for most of the period, by a sound sensor."""
     if not len(facts.hourly):
         return Level.UNKNOWN, Message("report.verdict_empty")
-    level = fixes[0].level if fixes else Level.GOOD
+    level = min((fix.level for fix in fixes), key=WORST_FIRST.index, default=Level.GOOD)
     if level is Level.GOOD and not facts.stays:
         return Level.UNKNOWN, Message("report.verdict_unused")
-    return level, Message(f"report.verdict_{level}")
+    said = Message(f"report.verdict_{level}")
+    doubted = any(fix.doubts_the_rest for fix in fixes)
+    return level, Message("report.verdict_doubted", verdict=said) if doubted else said
 
 
 def _low_ventilation(facts: Facts) -> Iterator[Fix]:
@@ -132,7 +135,12 @@ def _sensors(facts: Facts) -> Iterator[Fix]:
     }
     if latest:
         level = Level.UNKNOWN if any(kind in _HIDING for _, kind in latest) else Level.GOOD
-        yield Fix(level, Message("report.fix_sensor"), [fault.message for fault in latest.values()])
+        # A sensor at its limit only understates air that is bad already.
+        wrong = sum(any(f.kind is not FaultKind.SATURATED for f in found.faults) for found in facts.findings)
+        # Drift takes days to show, and was there before it did.
+        lasting = 2 * wrong >= len(facts.findings) or any(kind is FaultKind.DRIFT for _, kind in latest)
+        reasons = [fault.message for fault in latest.values()]
+        yield Fix(level, Message("report.fix_sensor"), reasons, doubts_the_rest=lasting)
 
 
 def _record(facts: Facts) -> Iterator[Fix]:
