@@ -81,15 +81,13 @@ def _air_lines(plan: Plan) -> Iterator[Message]:
     if plan.airing_minutes is not None:
         yield Message("commands.airing_after", minutes=math.ceil(plan.airing_minutes))
     yield Message("commands.clean_air", lps=plan.clean_air_lps)
-    yield Message(
-        "commands.target", body=Message("commands.who"), lps=WHO_LPS, occupants=plan.occupants_for_who
-    )
+    yield Message("commands.target", body=Message("commands.who"), lps=WHO_LPS, count=plan.occupants_for_who)
     if plan.ashrae_241_lps is not None and plan.occupants_for_ashrae_241 is not None:
         yield Message(
             "commands.target",
             body="ASHRAE 241",
             lps=plan.ashrae_241_lps,
-            occupants=plan.occupants_for_ashrae_241,
+            count=plan.occupants_for_ashrae_241,
         )
 
 
