@@ -152,6 +152,11 @@ def test_provinces_sum_into_their_country_and_can_be_asked_for():
         cases.series("norte")
 
 
+def test_a_country_spelled_two_ways_keeps_all_its_provinces():
+    rows = ("Norte,PERU", NORTH), ("Sur,Perú", SOUTH), ("Sur,Chile", SOUTH)
+    assert read(across("Province/State,Country/Region", *rows)).series("Perú").cases_total == BOTH.sum()
+
+
 def test_one_place_under_two_spellings():
     text = lines("date,region,new_cases", "{d},{name},{new}")
     assert read(text.replace("Potosí", "POTOSI", 3)).regions == ["POTOSI", "La Paz"]

@@ -156,6 +156,8 @@ def _fill(
 ) -> None:
     by_place: dict[Place, dict[int, Entry]] = defaultdict(dict)
     spellings = _spellings(entry.place for entry in entries)
+    sheet.populations = {spellings.get(place, place): people for place, people in sheet.populations.items()}
+    sheet.codes = {code: spellings.get(place, place) for code, place in sheet.codes.items()}
     for entry in entries:
         if np.isnan(count := numbers[entry.cells[0]]):
             continue
@@ -176,9 +178,14 @@ def _fill(
 
 
 def _spellings(places: Iterable[Place]) -> dict[Place, Place]:
-    """POTOSI and Potosí are one place, under the spelling that comes first."""
-    first: dict[Place, Place] = {}
-    return {place: first.setdefault(tuple(map(names.fold, place)), place) for place in dict.fromkeys(places)}
+    """POTOSI and Potosí are one place, at any level, under the spelling that comes first."""
+    first: dict[Place, str] = {}
+
+    def spelled(place: Place) -> Place:
+        folded = tuple(map(names.fold, place))
+        return tuple(first.setdefault(folded[: depth + 1], name) for depth, name in enumerate(place))
+
+    return {place: spelled(place) for place in dict.fromkeys(places)}
 
 
 def _misspellings(by_place: Mapping[Place, Mapping[int, Entry]]) -> Iterator[Message]:
