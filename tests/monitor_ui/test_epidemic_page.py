@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import AWKWARD_NAME, Monitor, settle, spilling
-from tests.support.case_counts import epidemic, recent_table
+from tests.support.case_counts import CaseServer, epidemic, recent_table
 from tests.support.in_process import call_wayra
 from tests.support.lessons import add_room, feed_and_assess, simulate
 from wayra.storage.cases import clear_cases, save_typed
@@ -14,8 +14,14 @@ GROWING = epidemic(1.4, days=42, first_cases=200).new_cases
 
 
 @pytest.fixture(scope="module")
-def served(tmp_path_factory):
-    with Monitor(tmp_path_factory.mktemp("site")) as monitor:
+def ministry():
+    with CaseServer(recent_table(days_ago=40, new_cases=GROWING)) as server:
+        yield server
+
+
+@pytest.fixture(scope="module")
+def served(tmp_path_factory, ministry):
+    with Monitor(tmp_path_factory.mktemp("site"), more=f'[cases]\nurl = "{ministry.url}"') as monitor:
         add_room(monitor.database)
         lessons = simulate(((60, 0, 1.5), (90, 30, 1.5)), start_s=time.time() - 150 * 60)
         feed_and_assess(monitor.database, lessons.series)
@@ -74,13 +80,20 @@ def test_an_upload_gives_rt_and_changes_a_rooms_overall_risk(monitor, visit):
     expect(overall).not_to_have_text(typed)
 
 
-def test_old_counts_in_spanish_on_a_phone_with_the_scenarios(monitor, visit, tmp_path):
-    file = tmp_path / "casos_diarios.csv"
-    file.write_text(recent_table(days_ago=40, Valle=GROWING))
-    call_wayra("cases", "import", file, "--population", 2e7, "--config", monitor.config)
+def test_old_counts_in_spanish_on_a_phone_with_the_scenarios(monitor, visit, ministry):
+    call_wayra("cases", "refresh", "--config", monitor.config)
+    ministry.status = 404
+    call_wayra("cases", "refresh", "--config", monitor.config, expect=2)
     page = visit(monitor.url + "/epidemic?lang=es", width=390)
     expect(page.locator(".w-epidemic")).to_contain_text("no se usan para el riesgo de ninguna sala")
     expect(page.locator(".w-sentence")).not_to_contain_text("contagiosa")
+    expect(page.locator(".w-epidemic")).to_contain_text("código 404")
+    assert ministry.TOKEN not in page.content()
+    page.get_by_role("link", name="Supuestos").click()
+    page.get_by_role("dialog").get_by_role("spinbutton", name="Población").fill("20000000")
+    save(page, "Guardar")
+    expect(page.locator(".st-key-w-card-fan")).to_contain_text("Proyección")
+
     scenarios = page.locator(".st-key-w-card-scenarios")
     expect(scenarios).to_contain_text("112.000")
     scenarios.get_by_role("button", name="Buscar el inicio").click()

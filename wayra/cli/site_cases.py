@@ -51,7 +51,8 @@ def print_site_cases(database: Database, settings: Settings, *, as_json: bool) -
         return
     if cases and rt:
         series = cases.series
-        print(one_sentence(series, rt, prevalence))
+        sentence = one_sentence(series, rt, prevalence)
+        print(Message("epidemic.simulated", text=sentence) if series.simulated else sentence)
         loaded = str(local_date(cases.loaded_s, settings.site.zone))
         print(Message("context.source", cases=series.cases_total, source=cases.source, date=loaded))
         if series.population:
