@@ -30,7 +30,9 @@ def run_of(crowd: Automaton | Contact) -> Future[Ensemble]:
 def _run(crowd: Automaton | Contact, future: Future[Ensemble]) -> None:
     try:
         with _ONE_AT_A_TIME:
-            answer = subprocess.check_output([sys.executable, "-m", __name__], input=pickle.dumps(crowd))
+            answer = subprocess.check_output(
+                [sys.executable, "-P", "-m", __name__], input=pickle.dumps(crowd)
+            )
         future.set_result(pickle.loads(answer))
     except (OSError, subprocess.CalledProcessError) as error:
         future.set_exception(error)
