@@ -1,25 +1,30 @@
 """Measures how well air changes are found, on simulated rooms and on public real ones.
 
-    python benchmarks/accuracy.py
+    python -m benchmarks.accuracy
 
 The real rooms need WAYRA_REFERENCE_DATA to name the folder of sample files. docs/accuracy.md has the results.
 """
 
 import os
-import sys
+from dataclasses import astuple
+from datetime import UTC
 from pathlib import Path
 
 import numpy as np
-
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from tests.support import real_rooms
 from tests.support.rooms_with_truth import SCENES, random_room
 from tests.support.surveys import survey, tally
 from wayra.core.findings import Ventilation
+from wayra.core.room import Room, Sensor
+from wayra.core.times import HOUR_S
+from wayra.core.units import SEA_LEVEL_HPA
+from wayra.engine.analysis import analyze
+from wayra.engine.context import Overrides, Site
 
 # Neither the tests nor the choice of any constant used these.
 SEEDS = range(5000, 5500)
+PEOPLE, CO2_RATE_LPS, QUANTA, BREATHING_M3H, DECAY, DEPOSITION = 20, 0.0045, 25.0, 0.52, 0.71, 0.24
 
 
 def simulated() -> None:
@@ -41,6 +46,37 @@ def simulated() -> None:
             np.median(result.widths),
         )
         print(f"{scene:12}{len(errors):7}" + "".join(f"{share:8.1%}" for share in shares))
+
+
+def risk() -> None:
+    """Through all of `wayra analyze`, told the volume, the head count and the time of the first stay."""
+    risks = np.array([risk_against_truth(seed) for seed in SEEDS])
+    errors = np.abs(risks[:, 0] - 1)
+    print(
+        f"Risk, {len(risks)} rooms: median {np.median(errors):.1%}, 90th {np.quantile(errors, 0.9):.1%},"
+        f" held {np.mean((risks[:, 1] <= 1) & (risks[:, 2] >= 1)):.1%}"
+    )
+
+
+def risk_against_truth(seed: int) -> list[float]:
+    """The risk and its bounds over the true one. Every other room is at 660 hPa."""
+    truth, pressure_hpa = random_room("plain", seed), (SEA_LEVEL_HPA, 660.0)[seed % 2]
+    full, span = truth.stages[1], truth.spans[1]
+    person_m3h = CO2_RATE_LPS * 3.6 * SEA_LEVEL_HPA / pressure_hpa * 293.15 / 273.15
+    volume_m3 = PEOPLE * person_m3h / (full.ach * full.level_ppm * 1e-6)
+    losses, hours = full.ach + DECAY + DEPOSITION, span.duration_s / HOUR_S
+    dose = BREATHING_M3H * QUANTA / (volume_m3 * losses) * (hours + np.expm1(-losses * hours) / losses)
+    told = Overrides(
+        occupants=PEOPLE,
+        quanta_per_h=QUANTA,
+        breathing_m3h=BREATHING_M3H,
+        co2_rate_lps=CO2_RATE_LPS,
+        decay_per_h=DECAY,
+        deposition_per_h=DEPOSITION,
+    )
+    sensor, room = Sensor(id="s1", compensated=True), Room(id="room", volume_m3=volume_m3)
+    found = analyze(truth.series, sensor, room, Site(zone=UTC, pressure_hpa=pressure_hpa), told, span).risk
+    return [bound / -np.expm1(-dose) for bound in astuple(found.probability)]
 
 
 def shown(found: Ventilation | None) -> str:
@@ -72,6 +108,7 @@ def real(data: Path) -> None:
 
 if __name__ == "__main__":
     simulated()
+    risk()
     if folder := os.environ.get("WAYRA_REFERENCE_DATA"):
         real(Path(folder))
     else:

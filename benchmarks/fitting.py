@@ -1,9 +1,10 @@
 """Times the fit of a day's log against CAiMIRA's, and `wayra analyze` on a year of one-minute readings.
 
-    python benchmarks/fitting.py [--caimira FOLDER]
+    python -m benchmarks.fitting [--caimira FOLDER]
 
-FOLDER is a virtual environment for CAiMIRA alone. If it does not exist it is made, and about 560 MB are
-installed into it; without the option, a temporary one is. Exits 1 if a target is missed. Needs Linux.
+FOLDER is a virtual environment for CAiMIRA alone; WAYRA_CAIMIRA_VENV may name it too. If CAiMIRA is not in
+it yet, about 560 MB are installed there; without either, into a temporary one. Exits 1 if a target is missed.
+Needs Linux.
 """
 
 import argparse
@@ -14,17 +15,21 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
 import venv
 from pathlib import Path
 
 import numpy as np
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+if not __package__:  # run as a file
+    sys.path[0] = str(Path(__file__).resolve().parents[1])
 
+from benchmarks.verdict import report
 from tests.support.rooms_with_truth import START_S, Flaws, Stage, Truth, simulate
-from tests.support.surveys import survey
-from wayra.core.times import HOUR_S, format_time
-from wayra.models.air.survey import current_ventilation
+from tests.support.surveys import facts, survey
+from wayra.core.times import HOUR_S, Span, format_time
+from wayra.engine.window import MARGIN_S
+from wayra.models.air.survey import SensorLog, current_ventilation, survey_room
 
 CAIMIRA = "caimira==4.17.8"
 LEAST_SPEED_UP, MOST_SECONDS, MOST_MB = 10, 15, 500
@@ -34,7 +39,8 @@ DAYS_COMPARED = 10
 MEASURE = """
 import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print([used.ru_utime + used.ru_stime, used.ru_maxrss])
 """
 
 
@@ -46,9 +52,9 @@ def school_day(ach: float) -> list[Stage]:
 
 def caimira_python(folder: Path) -> Path:
     python = folder / "bin" / "python"
-    if not folder.exists():
+    if not python.exists():
         venv.create(folder, with_pip=True)
-        subprocess.run([python, "-m", "pip", "install", "--quiet", CAIMIRA], check=True)
+    subprocess.run([python, "-m", "pip", "install", "--quiet", CAIMIRA], check=True)
     return python
 
 
@@ -64,7 +70,7 @@ def fit_with_caimira(python: Path, days: list[Truth]) -> list[dict]:
         }
         for day in days
     ]
-    command = [python, Path(__file__).with_name("caimira_fit.py")]
+    command = [python, "-W", "ignore", "-I", Path(__file__).with_name("caimira_fit.py")]
     run = subprocess.run(command, input=json.dumps(inputs), stdout=subprocess.PIPE, text=True, check=True)
     return json.loads(run.stdout)
 
@@ -90,10 +96,21 @@ def compare(python: Path) -> bool:
         error = statistics.median(
             abs(f["ach"] / d.stages[0].ach - 1) for f, d in zip(fits, days, strict=True)
         )
-        print(f"{name:8} {seconds[name]:8.3f} s a day, ACH error {error:.1%} (medians of {len(days)} days)")
+        report(f"{name}: a day's log, median of {len(days)}", f"{seconds[name]:.3f} s")
+        report(f"{name}: its median ACH error", f"{error:.1%}")
     speed_up = seconds["CAiMIRA"] / seconds["Wayra"]
-    print(f"Wayra is {speed_up:.0f} times as fast (target {LEAST_SPEED_UP})")
-    return speed_up >= LEAST_SPEED_UP
+    met = speed_up >= LEAST_SPEED_UP
+    report("Wayra against CAiMIRA", f"{speed_up:.0f} times as fast", f"{LEAST_SPEED_UP} times", met=met)
+    return met
+
+
+def survey_a_window() -> None:
+    """What the engine repeats for each room: one day, with half a day on each side."""
+    series = simulate(school_day(2) * 3, Flaws(step_s=10, noise_ppm=12, spikes_per_h=0.5, wander=0.04)).series
+    day = Span(START_S + 21 * HOUR_S, START_S + 45 * HOUR_S)
+    logs = [SensorLog("s1", series.within(Span(day.start_s - MARGIN_S, day.end_s + MARGIN_S)))]
+    seconds = min(timeit.repeat(lambda: survey_room(logs, facts(), day), number=1, repeat=20))
+    report("Survey of 48 hours of 10 s readings", f"{seconds * 1000:.0f} ms")
 
 
 def analyze_a_year(folder: Path) -> bool:
@@ -106,37 +123,30 @@ def analyze_a_year(folder: Path) -> bool:
     )
     log.write_text("time,co2\n" + "".join(rows))
 
-    analyze = [
-        "-m",
-        "wayra",
-        "analyze",
-        str(log),
-        "--json",
-        "--volume",
-        str(VOLUME_M3),
-        "--occupants",
-        str(PEOPLE),
-    ]
-    command = [sys.executable, "-c", MEASURE, sys.executable, *analyze]
+    analyze = ["analyze", str(log), "--json", f"--volume={VOLUME_M3}", f"--occupants={PEOPLE}"]
+    command = [sys.executable, "-c", MEASURE, sys.executable, "-m", "wayra", *analyze]
     started = time.perf_counter()
-    answer, peak_kb = subprocess.run(
-        command, stdout=subprocess.PIPE, text=True, check=True
-    ).stdout.splitlines()
-    seconds, peak_mb = time.perf_counter() - started, int(peak_kb) * 1024 / 1e6
-    print(
-        f"A year: {len(series):,} readings and {len(json.loads(answer)['decays']):,} decays of {4 * 365:,}"
-        f" in {seconds:.1f} s (target {MOST_SECONDS}) and {peak_mb:.0f} MB (target {MOST_MB})"
-    )
-    return seconds < MOST_SECONDS and peak_mb < MOST_MB
+    output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
+    seconds = time.perf_counter() - started
+    answer, (cpu_s, peak_kb) = map(json.loads, output.splitlines())
+    peak_mb = peak_kb * 1024 / 1e6
+    quick, small = seconds < MOST_SECONDS, peak_mb < MOST_MB
+    report(f"Analyze a year of {len(series):,} readings", f"{seconds:.1f} s", f"{MOST_SECONDS} s", met=quick)
+    report("  processor time", f"{cpu_s:.1f} s")
+    report("  peak memory", f"{peak_mb:.0f} MB", f"{MOST_MB} MB", met=small)
+    report("  decays found", f"{len(answer['decays']):,} of {4 * len(rates):,}")
+    return quick and small
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--caimira", type=Path, metavar="FOLDER")
+    parser.add_argument(
+        "--caimira", type=Path, metavar="FOLDER", default=os.environ.get("WAYRA_CAIMIRA_VENV")
+    )
     folder = parser.parse_args().caimira
-    print(f"{os.cpu_count()} cores, Python {sys.version.split()[0]}")
+    survey_a_window()
     with tempfile.TemporaryDirectory() as scratch:
-        met = [compare(caimira_python(folder or Path(scratch) / "caimira")), analyze_a_year(Path(scratch))]
+        met = [analyze_a_year(Path(scratch)), compare(caimira_python(folder or Path(scratch) / "caimira"))]
     return 0 if all(met) else 1
 
 

@@ -34,14 +34,22 @@ def test_a_night_alone_is_given_and_marked():
     assert not at(30, seen(0.2, 29, in_use=False)).in_use
 
 
-def test_an_exact_decay_outweighs_a_build_up_that_agrees():
-    current = at(12, seen(2, 10), seen(2.5, 12, doubt=1.5, method=Method.BUILD_UP))
+def test_a_decay_comes_before_any_number_of_build_ups_that_agree():
+    build_ups = [seen(2.5, hour, doubt=1.5, method=Method.BUILD_UP) for hour in range(30, 36)]
+    current = at(36, seen(2, 10), *build_ups)
     assert current.method is Method.DECAY
-    assert current.ach.value == pytest.approx(2, rel=0.1)
+    assert current.ach.value == pytest.approx(2)
+
+
+def test_but_not_before_those_that_show_a_change():
+    build_ups = [seen(0.5, hour, doubt=1.5, method=Method.BUILD_UP) for hour in (30, 32)]
+    assert at(32, seen(4, 10), *build_ups).method is Method.BUILD_UP
 
 
 def test_a_short_airing_does_not_become_the_room_s_figure():
-    assert at(40, seen(0.8, 10), seen(13, 39, minutes=20)).ach.value == pytest.approx(0.8)
+    ach = at(40, seen(0.8, 10), seen(13, 39, minutes=20)).ach
+    assert ach.value == pytest.approx(0.8)
+    assert ach.high < 14
 
 
 def test_a_lasting_change_does_within_the_day():

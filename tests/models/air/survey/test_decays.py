@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from tests.support.rooms_with_truth import START_S, Flaws, Stage, random_room, simulate
-from tests.support.surveys import decays, survey, survey_by_day, tally
+from tests.support.surveys import decays, fault_kinds, survey, survey_by_day, tally
 from wayra.core.findings import Method
 from wayra.core.series import Series
-from wayra.core.times import ALWAYS, Span
-from wayra.models.air.survey import Gathering
+from wayra.core.times import ALWAYS, DAY_S, Span
+from wayra.models.air.survey import Gathering, current_ventilation
 
 
 def lesson(ach=2.0, level_ppm=1500.0, after_min=240):
@@ -97,6 +97,28 @@ def test_breathing_on_the_sensor_for_minutes_is_no_ventilation():
     assert not survey(truth.series).ventilation
 
 
+def test_nor_is_the_tail_of_a_second_breath():
+    series = simulate(lesson(0.5, 3000), Flaws(step_s=10, noise_ppm=2)).series
+    minutes = (series.time_s - START_S) / 60
+    breaths = sum(
+        ppm * np.exp(-np.abs(minutes - at) / 1.5) * (minutes >= at) for at, ppm in ((200, 900), (205, 700))
+    )
+    found = decays(survey(replace(series, co2_ppm=series.co2_ppm + breaths)))
+    assert found
+    assert all(decay.ach.value < 1 for decay in found)
+
+
+@pytest.mark.parametrize("step_s", [10, 60, 300])
+@pytest.mark.parametrize("sd_ppm", [60, 150, 400])
+def test_pure_noise_is_no_decay_no_breath_and_no_calibration(step_s, sd_ppm):
+    time_s = START_S + np.arange(0, DAY_S, step_s)
+    series = Series.of(time_s, np.random.default_rng(0).normal(2000, sd_ppm, len(time_s)).round())
+    found = survey(series)
+    assert not found.ventilation
+    assert not fault_kinds(found)
+    assert found.air.excess_ppm.mean() == pytest.approx(series.co2_ppm.mean() - 430, abs=5)
+
+
 def test_a_decay_under_way_ends_at_the_last_reading_and_holds_steady():
     series = simulate(lesson(1.5), Flaws(step_s=10, noise_ppm=12)).series
     for minutes in range(170, 230, 3):
@@ -117,6 +139,15 @@ def test_the_fitted_curve_follows_the_readings():
 def test_each_decay_is_reported_once_when_days_are_surveyed_apart():
     found = survey_by_day(simulate([Stage(200, 1), Stage(100, 1, 1500)] * 20 + [Stage(200, 1)]).series)
     assert len(found.ventilation) == len(found.occupied) == 20
+
+
+def test_days_surveyed_apart_show_what_one_survey_does():
+    day = [Stage(200, 2), *[Stage(90, 2, 1200), Stage(40, 2)] * 4, Stage(720, 2)]
+    series = simulate([Stage(600, 2), *day * 4]).series  # each day's lessons straddle midnight
+    whole, apart = survey(series), survey_by_day(series)
+    assert len(apart.occupied) == len(whole.occupied) == 16
+    rates = [[decay.ach.value for decay in found.ventilation] for found in (apart, whole)]
+    assert rates[0] == pytest.approx(rates[1], rel=0.03)
 
 
 @pytest.mark.parametrize("count", [0, 1, 2, 3, 7, 2000])
@@ -147,6 +178,11 @@ class TestInUse:
         (airing,) = decays(survey(simulate([Stage(60, 0.5), shut, Stage(20, 9, 220), shut]).series))
         assert not airing.in_use
 
+    def test_nor_a_crowd_that_thins_a_little(self):
+        thinning = [Stage(5, 6, 400 - 10 * n) for n in range(14)]
+        truth = simulate([Stage(60, 6), Stage(60, 6, 400), *thinning, Stage(60, 6, 400)], Flaws(noise_ppm=4))
+        assert not [decay for decay in decays(survey(truth.series)) if decay.in_use]
+
     def test_opening_hours_decide_where_no_build_up_was_seen(self):
         series = simulate([Stage(200, 1)], start_ppm=1500).series
         hours = [Span(START_S, START_S + 8 * 3600), Span(START_S - 8 * 3600, START_S)]
@@ -170,6 +206,23 @@ class TestKnownHeadCount:
         (estimate,) = self.counted(simulate([full], start_ppm=700).series, full, factor=1.25).ventilation
         assert estimate.method is Method.STEADY_STATE
         assert estimate.ach.low < 4 < estimate.ach.value
+
+    def test_a_count_without_times_makes_no_steady_state_of_a_drifting_sensor(self):
+        series = simulate([Stage(2880, 1)], Flaws(drift_ppm_h=12)).series
+        assert not self.counted(series, Stage(60, 1, 500)).ventilation
+
+    def test_but_does_of_a_crowd_that_never_leaves(self):
+        full = Stage(1440, 2, 800)
+        found = self.counted(simulate([full], start_ppm=800).series, full).ventilation
+        assert found
+        assert all(estimate.ach.value == pytest.approx(2, rel=0.1) for estimate in found)
+
+    def test_a_decay_that_the_balance_bears_out_describes_the_room_in_use(self):
+        full = Stage(45, 0.4, 3000)  # too short to bend
+        series = simulate([Stage(60, 0.4), full, Stage(400, 0.4)], Flaws(noise_ppm=15)).series
+        current = current_ventilation(self.counted(series, full).ventilation, series.time_s[-1])
+        assert (current.method, current.in_use) == (Method.DECAY, True)
+        assert_measures(current, 0.4)
 
     def test_without_a_volume_there_is_no_balance(self):
         series = simulate([Stage(120, 4, 700)], start_ppm=700).series

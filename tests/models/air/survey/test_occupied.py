@@ -29,8 +29,9 @@ def test_a_log_that_begins_and_stays_high_is_occupied_throughout(noise_ppm):
     assert_occupied(survey(truth.series), truth.spans[0])
 
 
-def test_a_log_that_begins_with_a_decay_is_not():
-    assert not survey(simulate([Stage(240, 1)], start_ppm=1200).series).occupied
+@pytest.mark.parametrize("ach", [0.1, 0.3, 1])
+def test_a_log_that_begins_with_a_decay_is_not(ach):
+    assert not survey(simulate([Stage(400, ach)], Flaws(step_s=30), start_ppm=600).series).occupied
 
 
 def test_an_airing_with_people_inside_does_not_end_the_period():

@@ -3,10 +3,11 @@ import pytest
 
 from tests.support import real_rooms
 from tests.support.real_rooms import read_series, read_table
-from tests.support.surveys import decays, fault_kinds, survey_by_day
+from tests.support.surveys import decays, fault_kinds, survey, survey_by_day
 from tests.support.tools import reference_data
 from wayra.core.findings import FaultKind
-from wayra.core.times import parse_time
+from wayra.core.times import ALWAYS, parse_time
+from wayra.models.air.survey import Gathering, current_ventilation
 from wayra.models.air.survey.arrays import inside
 
 
@@ -72,6 +73,12 @@ def test_caimira_s_offices_show_each_airing_when_it_began(data, office):
     for stated, found in real_rooms.airings(data, office):
         assert found.span.start_s == pytest.approx(stated.start_s, abs=360)
         assert found.ach.value > 1  # with the windows shut, these rooms have 0.4 at most
+
+
+def test_a_head_count_keeps_those_airings_from_becoming_the_office_s_figure(data):
+    series = read_series(data, "caimira_office1")
+    found = survey(series, volume_m3=102, gatherings=(Gathering(ALWAYS, 4 * real_rooms.PERSON_M3H),))
+    assert current_ventilation(found.ventilation, series.time_s[-1]).ach.value < 1
 
 
 @pytest.mark.parametrize(

@@ -102,6 +102,13 @@ class TestFaults:
         assert found.air.co2_ppm.min() > 380
         assert decays(found)[0].ach.value == pytest.approx(2, rel=0.05)
 
+    def test_a_fault_calls_the_sensor_by_its_name(self):
+        series = simulate(LESSON, Flaws(offset_ppm=-160)).series
+        (fault,) = (
+            survey_room([SensorLog("a4cf12", series, name="By the door")], facts(), ALWAYS).sensors[0].faults
+        )
+        assert "“By the door”" in str(fault.message)
+
 
 class TestAltitude:
     @pytest.mark.parametrize("outdoors_ppm", [400, 280], ids=["self-calibrated", "as from the factory"])

@@ -39,7 +39,7 @@ def calibration_steps(trace: Trace, label: str) -> list[Fault]:
 
 
 def _side_points(trace: Trace) -> int:
-    return max(int(_STEADY_S / trace.step_s), 6)
+    return max(int(_STEADY_S / trace.step_s), 10)
 
 
 def _step_ppm(trace: Trace, at: int, side: int) -> float | None:

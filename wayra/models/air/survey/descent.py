@@ -94,7 +94,12 @@ def measure_descent(trace: Trace, phase: Phase, *, earliest: int, toward: Destin
 
 def _follows_breath(trace: Trace, phase: Phase) -> bool:
     """Whether it only undoes a rise of minutes before, such as several breaths too close to tell apart."""
-    before_ppm = trace.ppm[trace.index(trace.time_s[phase.first] - _BREATH_S) : phase.first + 1]
+    start_s = trace.time_s[phase.first]
+    first = trace.index(start_s - _BREATH_S)
+    # The first of those breaths may have been taken out, leaving a hole.
+    if first and 3 * trace.step_s < start_s - trace.time_s[first - 1] < 2 * _BREATH_S:
+        first -= 1
+    before_ppm = trace.ppm[first : phase.first + 1]
     return bool(before_ppm.min() < before_ppm[-1] - 0.6 * trace.fall_ppm(phase.first, phase.last))
 
 

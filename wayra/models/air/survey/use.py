@@ -20,6 +20,8 @@ _LONGEST_AIRING_S = 45 * MINUTE_S
 _AIRING_RATIO = 3.0
 _HALF_AIR_CHANGES = math.log(3)
 _ADJOINING_S = 5 * MINUTE_S
+# A crowd that thins or settles makes a smaller fall by itself, and far more slowly than the air changes.
+_LULL_PPM = 150.0
 
 
 def rate_before(descent: Descent, rates: Iterable[tuple[Span, Estimate]]) -> Estimate | None:
@@ -37,8 +39,8 @@ def is_airing(
     if refill_s is None or refill_s - descent.start_s > _LONGEST_AIRING_S:
         return False
     ach = descent.verdict
-    if before and isinstance(ach, Estimate) and ach.value > _AIRING_RATIO * before.high:
-        return True
+    if before and isinstance(ach, Estimate) and ach.value > _AIRING_RATIO * before.value:
+        return not agree(before, ach)
     foot, corner, trough = (trace.index(at_s) for at_s in (onset_s, descent.start_s, refill_s))
     rise, fall = trace.smooth_ppm[foot : corner + 1], trace.smooth_ppm[max(corner - 1, 0) : trough + 1]
     if len(rise) < 3:
@@ -66,6 +68,8 @@ def is_in_use(
     facts: RoomFacts,
 ) -> bool:
     """`before` is the ventilation while the room was filling, where that showed it."""
+    if decay.fall_ppm < _LULL_PPM:
+        return before is not None and agree(before, ach)
     span = decay.fitted
     on_break = refill_s is not None and refill_s - decay.start_s < _LONGEST_BREAK_S
     is_open = sum(overlap_s(span, hours) for hours in facts.open_spans) > span.duration_s / 2
