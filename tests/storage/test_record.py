@@ -9,7 +9,7 @@ from wayra.core.series import Series
 from wayra.core.settings import Settings
 from wayra.core.times import ALWAYS, Span
 from wayra.storage.changes import drop_changes, waiting_changes
-from wayra.storage.declared import apply_settings
+from wayra.storage.declared import apply_settings, note_engine_start
 from wayra.storage.readings import load_series, room_extent, room_series, store_readings, store_series
 from wayra.storage.rooms import find_room, list_rooms, retire_room, room_history, save_room
 from wayra.storage.sensors import list_sensors, save_sensor
@@ -103,3 +103,13 @@ def test_a_sensor_in_a_mistyped_room_is_refused_with_the_choices(connection):
     settings = Settings.parse({"rooms": [{"id": "aula-3"}], "sensors": [{"id": "s1", "room": "aula3"}]})
     with pytest.raises(SettingsError, match=r"s1.*aula3.*aula-3"):
         apply_settings(connection, settings, T)
+
+
+def test_a_new_pressure_is_applied_again_when_the_engine_that_ignored_it_restarts(connection):
+    low, high = (Settings.parse({"site": {"pressure_hpa": p}, "rooms": [{"id": "a"}]}) for p in (1013, 660))
+    note_engine_start(connection, low)
+    apply_settings(connection, high, T)  # any command does, while that engine runs on
+    for redone in ([ALWAYS], []):
+        drop_changes(connection, waiting_changes(connection))
+        note_engine_start(connection, high)
+        assert [change.span for change in waiting_changes(connection)] == redone

@@ -17,6 +17,7 @@ from wayra.storage.sensors import list_sensors, save_sensor
 from wayra.storage.site_values import get_value, set_value
 
 SITE_AIR = "site_air"
+_ENGINE_AIR = "engine_air"
 
 
 def open_site(settings: Settings) -> Database:
@@ -45,16 +46,27 @@ def apply_settings(connection: Connection, settings: Settings, now_s: float) -> 
             raise SettingsError(
                 Message("storage.sensor_room", id=declared.id, problem=error.message)
             ) from None
-    # A site does not move, so a new pressure or zone corrects a mistake and applies to the past too.
-    if not place_is_applied(connection, settings):
-        set_value(connection, SITE_AIR, _site_air(settings))
-        for record in list_rooms(connection):
-            note_change(connection, record.key, ALWAYS)
+    _redo_if_moved(connection, SITE_AIR, settings)
+
+
+def note_engine_start(connection: Connection, settings: Settings) -> None:
+    """The last engine may have run on after the settings changed, and redone the past with the old ones."""
+    if get_value(connection, _ENGINE_AIR) is None:
+        set_value(connection, _ENGINE_AIR, _site_air(settings))
+    _redo_if_moved(connection, _ENGINE_AIR, settings)
 
 
 def place_is_applied(connection: Connection, settings: Settings) -> bool:
     """Whether a part has started with this zone and pressure."""
     return bool(get_value(connection, SITE_AIR) == _site_air(settings))
+
+
+def _redo_if_moved(connection: Connection, name: str, settings: Settings) -> None:
+    """A site does not move, so a new pressure or zone corrects a mistake and applies to the past too."""
+    if get_value(connection, name) != _site_air(settings):
+        set_value(connection, name, _site_air(settings))
+        for record in list_rooms(connection):
+            note_change(connection, record.key, ALWAYS)
 
 
 def _site_air(settings: Settings) -> list[object]:

@@ -20,11 +20,13 @@ def command(config: Config = DEFAULT_CONFIG) -> None:
     from wayra.engine.service import Engine
     from wayra.engine.site_jobs import SiteJob, running
     from wayra.ingest.cases.refresh import Refresher
-    from wayra.storage.declared import open_site
+    from wayra.storage.declared import note_engine_start, open_site
 
     settings = load_settings(config)
     start_logging("engine")
     database = open_site(settings)
+    with database.write() as connection:
+        note_engine_start(connection, settings)
     jobs: list[SiteJob] = [Notifier(database, settings), Housekeeper(database, settings.retention)]
     if settings.publish.enabled:
         jobs.append(Publisher(database, settings))
