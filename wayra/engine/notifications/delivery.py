@@ -19,7 +19,7 @@ from wayra.core.settings.receivers import Receiver
 from wayra.engine.context import Site
 from wayra.engine.notifications import wording
 from wayra.engine.notifications.queueing import rooms_now
-from wayra.engine.notifications.rules import Item, News, is_clearing, is_ready, news_of, worth_reminding
+from wayra.engine.notifications.rules import Item, News, is_in_doubt, is_ready, news_of, worth_reminding
 from wayra.engine.notifications.sending import Failure, Notification, send
 from wayra.engine.status import room_status
 from wayra.storage import outbox, receivers
@@ -95,7 +95,7 @@ def _sort_out(
             needless += entries
             continue
         room, snapshot = rooms[alert.room_id]
-        if not is_ready(alert, story, room, now_s, zone) or is_clearing(alert, room, snapshot, now_s):
+        if not is_ready(alert, story, room, now_s, zone) or is_in_doubt(alert, room, snapshot, now_s):
             continue
         news = news_of(alert, story, room, zone)
         # A reminder that had to wait is judged again: the room may have emptied since.

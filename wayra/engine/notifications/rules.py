@@ -11,7 +11,7 @@ from wayra.core.room import Room
 from wayra.core.schedule import open_spans
 from wayra.core.settings.receivers import Receiver
 from wayra.core.times import HOUR_S, MINUTE_S, Span
-from wayra.engine.freshness import is_fresh
+from wayra.engine.freshness import borne_out, is_fresh
 from wayra.storage.outbox import UNSETTLED, Entry, Event, State
 
 # The full pass may reopen what the quick pass has just ended; an all-clear waits for it.
@@ -82,11 +82,13 @@ def is_ready(alert: Alert, story: Sequence[Entry], room: Room, now_s: float, zon
     return not settling and next_event(alert, story, 0) is None and room.is_open(now_s, zone)
 
 
-def is_clearing(alert: Alert, room: Room, snapshot: Snapshot | None, now_s: float) -> bool:
-    """Open only until its hold time runs out, as when good air follows a backlog that ended in bad."""
+def is_in_doubt(alert: Alert, room: Room, snapshot: Snapshot | None, now_s: float) -> bool:
+    """Open, but not borne out by the latest readings, as when its message has had to wait."""
     if alert.until_s is not None or snapshot is None or not is_fresh(snapshot, room.limits, now_s):
         return False
-    return any(watch.kind is alert.kind and watch.clear_since_s is not None for watch in snapshot.watches)
+    if alert.kind is AlertKind.VENTILATION:  # it is only judged again once people are in the room
+        return snapshot.outlook is None
+    return alert.kind is not AlertKind.SENSOR and alert.kind not in borne_out(snapshot, room.limits, now_s)
 
 
 def news_of(alert: Alert, story: Sequence[Entry], room: Room, zone: tzinfo) -> News | None:
@@ -106,7 +108,8 @@ def news_of(alert: Alert, story: Sequence[Entry], room: Room, zone: tzinfo) -> N
     in_hours = not room.opening_hours or open_spans(
         room.opening_hours, Span(alert.since_s, alert.until_s), zone
     )
-    return News.MISSED if in_hours and not alert.withdrawn else None
+    matters = in_hours and not alert.withdrawn and alert.kind is not AlertKind.VENTILATION
+    return News.MISSED if matters else None
 
 
 def may_retry(failures: int, failed_s: float | None, now_s: float) -> bool:

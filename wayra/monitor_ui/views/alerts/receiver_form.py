@@ -40,7 +40,8 @@ def add_form(parameter: str) -> None:
     )
     site = current_site()
     with errors_shown(), st.form("add_receiver", border=False, enter_to_submit=False):
-        address = SERVICES[service]()
+        with st.container():  # so that what follows keeps its place when the service changes
+            address = SERVICES[service]()
         example = tr(Message("alerts.name_example"))
         name = st.text_input(md(Message("alerts.name")), max_chars=100, placeholder=example).strip()
         with st.expander(md(Message("alerts.preferences"))):
