@@ -39,8 +39,6 @@ def test_a_site_whose_every_login_fails_shows_and_stores_none_of_them(tmp_path, 
     "url",
     [
         "postgresql://wayra:{secret}@127.0.0.1:{port}/wayra",
-        "postgresql://wayra:a@{secret}@127.0.0.1:{port}/wayra",
-        "postgresql://wayra:a@b/{secret}@127.0.0.1:{port}/wayra",
         "postgresql://wayra:{secret}",
         "postgresql://127.0.0.1:{port}/wayra?pasword={secret}",
         "mysql://wayra:{secret}@127.0.0.1/wayra",
@@ -51,4 +49,11 @@ def test_a_database_address_that_is_wrong_is_not_quoted(tmp_path, monkeypatch, u
     settings = load_settings(write_site(tmp_path, storage={"url": "env:URL"}))
     with pytest.raises(WayraError) as refusal:
         Database.open(settings)
+    assert SECRET not in str(refusal.value)
+
+
+@pytest.mark.parametrize("password", [f"a@{SECRET}", f"a@b/{SECRET}"])
+def test_the_rest_of_a_password_is_not_taken_for_the_host(password):
+    with pytest.raises(WayraError, match="%40") as refusal:
+        Database(f"postgresql://wayra:{password}@127.0.0.1/wayra")  # this opens nothing
     assert SECRET not in str(refusal.value)
