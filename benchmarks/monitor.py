@@ -84,7 +84,8 @@ def click_s(page: Page, selector: str, *wanted: tuple[str, int]) -> float:
 def one_visit(browser: Browser, url: str, rooms: int) -> tuple[float, float]:
     """Seconds for the overview, and for the year."""
     with opened(browser, f"{url}/room?room=room-0") as page:
-        page.locator(".st-key-w-card-co2 svg.marks").wait_for()
+        for chart in ("co2", "risk", "ventilation"):
+            page.locator(f".st-key-w-card-{chart} .role-mark > *").first.wait_for(state="attached")
         year_s = click_s(page, ".st-key-period button:has-text('Year')", *YEAR_DRAWN)
         settle(page)
         return click_s(page, "a.w-brand", (".w-card", rooms), FINISHED), year_s

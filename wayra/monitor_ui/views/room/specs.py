@@ -88,7 +88,12 @@ _WHEN_TIP: Spec = {"field": "when", "title": " "}
 
 
 def _layer(data: str, mark: Spec, **encoding: object) -> Spec:
-    return {"data": {"name": data}, "mark": mark, "encoding": {"x": time_axis(), **encoding}}
+    # The chart has one description. One for each of a year's points would be slow, and no use to a listener.
+    return {
+        "data": {"name": data},
+        "mark": mark | {"aria": False},
+        "encoding": {"x": time_axis(), **encoding},
+    }
 
 
 def _y(field: str, number_format: str) -> Spec:
@@ -102,7 +107,7 @@ def _line(colour: str) -> Spec:
 
 def _frame(lowest: float) -> Spec:
     """Invisible; it stretches the axes over the whole period and down to this value."""
-    mark = {"type": "point", "opacity": 0, "aria": False}
+    mark = {"type": "point", "opacity": 0}
     return _layer("bounds", mark, y={"datum": lowest, "type": "quantitative"})
 
 
@@ -136,6 +141,6 @@ def _hover(data: str, y: Spec, colour: str, tips: list[Spec]) -> Spec:
         "fields": ["time"],
     }
     shown = {"condition": {"param": "near", "empty": False, "value": 1}, "value": 0}
-    mark = {"type": "circle", "color": colour, "size": 70, "aria": False}
+    mark = {"type": "circle", "color": colour, "size": 70}
     layer = _layer(data, mark, y=y, opacity=shown, tooltip=[_WHEN_TIP, *tips])
     return layer | _WHEN | {"params": [{"name": "near", "select": nearest}]}
