@@ -9,6 +9,7 @@ from wayra.core.alerts import Episode, Watch
 from wayra.core.assessment import DayReport, Timeline, day_span
 from wayra.core.records import RoomHistory
 from wayra.core.series import Floats
+from wayra.core.times import Span
 from wayra.engine.context import Context
 from wayra.engine.dose import Trace
 from wayra.engine.timeline import full_timeline, ventilation_over
@@ -43,6 +44,8 @@ def assess_day(
     ach, ach_in_use = ventilation_over(time_s, window.evidence)
     timeline = full_timeline(time_s, air.co2_ppm[rows], ach, traces)
     watches, episodes = _watch(earlier[-1].watches if earlier else (), context.history, timeline, ach_in_use)
+    measured = [found.span for report in earlier[-1:] for found in report.ventilation]
+    stayed = [stay.span for report in earlier[-1:] for stay in report.exposures]
     report = DayReport(
         day=day,
         sensors=tuple(
@@ -54,13 +57,19 @@ def assess_day(
             )
             for found in survey.sensors
         ),
-        ventilation=tuple(found for found in survey.ventilation if own.holds(found.span.middle_s)),
+        ventilation=tuple(found for found in survey.ventilation if _belongs(found.span, own, measured)),
         declined=tuple(found for found in survey.declined if own.holds(found.span.middle_s)),
-        exposures=tuple(trace.exposure for trace in traces if own.holds(trace.exposure.span.middle_s)),
+        exposures=tuple(trace.exposure for trace in traces if _belongs(trace.exposure.span, own, stayed)),
         episodes=(*episodes, *(watch.episode for watch in watches if watch.episode)),
         watches=watches,
     )
     return AssessedDay(report, timeline, traces, window)
+
+
+def _belongs(span: Span, day: Span, reported: Sequence[Span]) -> bool:
+    """The day before has its own baseline, and so may have ended the same stay sooner and reported it."""
+    again = any(span.holds(other.middle_s) or other.holds(span.middle_s) for other in reported)
+    return day.holds(span.middle_s) and not again
 
 
 def watched_values(
