@@ -59,9 +59,9 @@ class TestBaseline:
 
 
 class TestFaults:
-    @pytest.mark.parametrize("step_ppm", [-150, 90])
+    @pytest.mark.parametrize("step_ppm", [-150, -50, 90])
     def test_a_self_calibration_is_flagged_and_leaves_no_trace_in_the_excess(self, step_ppm):
-        truth = simulate(DAY, Flaws(offset_ppm=-step_ppm))
+        truth = simulate(DAY, Flaws(offset_ppm=-step_ppm, noise_ppm=min(8, abs(step_ppm) / 10)))
         found = survey(altered(truth.series, lambda hours, ppm: ppm + step_ppm * (hours > 18)))
         assert fault_kinds(found) == {FaultKind.CALIBRATION_STEP}
         assert (len(found.occupied), len(found.ventilation), len(found.declined)) == (1, 1, 0)

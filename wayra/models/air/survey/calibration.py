@@ -11,7 +11,8 @@ from wayra.core.times import MINUTE_S
 from wayra.models.air.survey.arrays import median
 from wayra.models.air.survey.trace import BIN_S, Trace
 
-_LEAST_STEP_PPM = 50.0
+# Enough to catch the usual one, from a true 450 ppm to the 400 that the sensor assumes.
+_LEAST_STEP_PPM = 45.0
 # Larger jumps are more likely a sensor carried to another room, and must not be explained away.
 _LARGEST_DROP_PPM = 700.0
 _LARGEST_LIFT_PPM = 200.0
