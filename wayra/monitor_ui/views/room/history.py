@@ -41,16 +41,18 @@ def show_history(record: RoomRecord, period: Period) -> None:
     limits, risks = record.room.limits, points.dropna(subset="risk")
     with st.container(border=True, key="w-card-co2"):
         section(Message("monitor.co2_chart"), dated_stretch(span))
-        datasets = {"points": points, "bounds": bounds} | _findings(reports, span)
-        show_chart(specs.co2_spec(limits, fine=fine), Message("monitor.co2_chart"), datasets)
+        datasets = {"points": points, "ranges": points[:0] if fine else points, "bounds": bounds}
+        datasets |= _findings(reports, span)
+        show_chart(specs.co2_spec(limits), Message("monitor.co2_chart"), datasets)
         show(legend(*_co2_legend(fine=fine)), _only_summaries(pruned) if pruned else None)
     with st.container(border=True, key="w-card-risk"):
         section(Message("monitor.risk_chart"), Message("monitor.risk_chart_lead"))
         if risks.empty:
             show(tag(".w-note", Message("monitor.nobody_then")))
             return
-        datasets = {"risks": risks, "bounds": bounds}
-        show_chart(specs.risk_spec(limits, fine=fine), Message("monitor.risk_chart"), datasets, height=220)
+        curves, peaks = (risks, risks[:0]) if fine else (risks[:0], risks)
+        datasets = {"risks": risks, "curves": curves, "peaks": peaks, "bounds": bounds}
+        show_chart(specs.risk_spec(limits), Message("monitor.risk_chart"), datasets, height=220)
         band = ("area", VIOLET, Message("monitor.legend_interval"))
         line = ("line", VIOLET, Message("monitor.tip_risk" if fine else "monitor.legend_worst_risk"))
         show(legend(line, band) if fine else legend(line))

@@ -1,4 +1,8 @@
-"""The room's charts in Vega-Lite. No specification holds a reading, so a refresh only swaps the rows."""
+"""The room's charts in Vega-Lite.
+
+No specification holds a reading or depends on the period, so the browser only ever swaps the rows. A layer
+that a period has no use for is given none.
+"""
 
 from wayra.core.assessment import Level
 from wayra.core.messages import Message
@@ -13,7 +17,7 @@ _AXIS_WIDTH_PX = 40  # the same in each chart, so that their times line up
 _FRESH_AIR_PPM = 400
 
 
-def co2_spec(limits: Limits, *, fine: bool) -> Spec:
+def co2_spec(limits: Limits) -> Spec:
     y = _y("co2", ",d") | {"scale": {"zero": False}}
     by_run = {"detail": {"field": "run"}}
     levels = ((Level.WARNING, limits.co2_warning_ppm), (Level.HIGH, limits.co2_high_ppm))
@@ -22,42 +26,36 @@ def co2_spec(limits: Limits, *, fine: bool) -> Spec:
         for level, ppm in levels
         for layer in _limit(ppm, f"{tr(name_of(level))} {number(ppm)}", LEVEL_COLOURS[level])
     ]
-    tips = [_tip("co2", Message("monitor.tip_co2" if fine else "monitor.legend_mean"), ",d")]
-    if fine:
-        behind = _layer("stays", {"type": "rect", "color": GREY, "opacity": 0.16}, x2={"field": "end"})
-    else:
-        spread = {"y": y | {"field": "co2_min"}, "y2": {"field": "co2_max"}} | by_run
-        behind = _layer("points", {"type": "area", "color": BLUE, "opacity": 0.25}, **spread)
-        tips.append(_tip("co2_max", Message("monitor.tip_highest"), ",d"))
+    spread = {"y": y | {"field": "co2_min"}, "y2": {"field": "co2_max"}} | by_run
+    tips: list[Spec] = [{"field": "ppm", "title": tr(Message("monitor.tip_co2"))}]
     fitted = {"type": "line", "color": ORANGE, "strokeWidth": 2.5, "strokeDash": [5, 3]}
     return {
         "layer": [
             _frame(_FRESH_AIR_PPM),
-            behind,
+            _layer("stays", {"type": "rect", "color": GREY, "opacity": 0.16}, x2={"field": "end"}),
+            _layer("ranges", {"type": "area", "color": BLUE, "opacity": 0.25}, **spread),
             _layer("points", _line(BLUE), y=y, **by_run),
             _layer("decays", fitted, y=y, detail={"field": "decay"}),
             *lines,
-            _hover("points", y, BLUE, tips),
+            _hover("points", y, BLUE, tips) | {"transform": [_WHEN, _PPM]},
         ]
     }
 
 
-def risk_spec(limits: Limits, *, fine: bool) -> Spec:
+def risk_spec(limits: Limits) -> Spec:
     y, by_stay = _y("risk", ".2~p"), {"detail": {"field": "stay"}}
     tips = [_tip("risk", Message("monitor.tip_risk"), ".2~p")]
-    if fine:
-        band = {"y": y | {"field": "risk_low"}, "y2": {"field": "risk_high"}} | by_stay
-        drawn = [
-            _layer("risks", {"type": "area", "color": VIOLET, "opacity": 0.22}, **band),
-            _layer("risks", _line(VIOLET), y=y, **by_stay),
-        ]
-    else:
-        drawn = [_layer("risks", {"type": "rule", "color": VIOLET, "strokeWidth": 2}, y=y, y2={"datum": 0})]
+    band = {"y": y | {"field": "risk_low"}, "y2": {"field": "risk_high"}} | by_stay
+    drawn = [
+        _layer("curves", {"type": "area", "color": VIOLET, "opacity": 0.22}, **band),
+        _layer("curves", _line(VIOLET), y=y, **by_stay),
+        _layer("peaks", {"type": "rule", "color": VIOLET, "strokeWidth": 2}, y=y, y2={"datum": 0}),
+    ]
     budget = _limit(limits.risk_budget, tr(Message("monitor.risk_limit")), LEVEL_COLOURS[Level.WARNING])
     return {"layer": [_frame(0), *drawn, *budget, _hover("risks", y, VIOLET, tips)]}
 
 
-def ventilation_spec(limits: Limits, *, intervals: bool) -> Spec:
+def ventilation_spec(limits: Limits) -> Spec:
     # A shut room and an aired one are a hundredfold apart.
     y = _y("ach", "~g") | {"scale": {"type": "log", "nice": False, "padding": 10}}
     y["axis"] = {"title": None, "grid": True, "format": "~g", "values": [0.03, 0.1, 0.3, 1, 3, 10, 30, 100]}
@@ -67,7 +65,7 @@ def ventilation_spec(limits: Limits, *, intervals: bool) -> Spec:
         "type": "point",
         "stroke": TEAL,
         "strokeWidth": 1.5,
-        "size": 40 if intervals else 12,
+        "size": {"expr": "length(data('intervals')) ? 40 : 12"},
         "opacity": 0.9,
     }
     fill = {"condition": {"test": "datum.in_use", "value": TEAL}, "value": "transparent"}
@@ -76,14 +74,19 @@ def ventilation_spec(limits: Limits, *, intervals: bool) -> Spec:
     return {
         "layer": [
             _frame(1),
-            *([_layer("estimates", {"type": "rule", "color": TEAL, "opacity": 0.4}, **bars)] * intervals),
-            _layer("estimates", dots, y=y, fill=fill, tooltip=[_WHEN_TIP, *tips]) | _WHEN,
+            _layer("intervals", {"type": "rule", "color": TEAL, "opacity": 0.4}, **bars),
+            _layer("estimates", dots, y=y, fill=fill, tooltip=[_WHEN_TIP, *tips]) | {"transform": [_WHEN]},
             *(_limit(limits.min_ach, least, LEVEL_COLOURS[Level.WARNING]) if limits.min_ach else []),
         ]
     }
 
 
-_WHEN: Spec = {"transform": [{"calculate": "utcFormat(datum.time, '%a %-d %b %Y, %H:%M')", "as": "when"}]}
+_PPM: Spec = {
+    "calculate": "format(datum.co2, ',d') + "
+    "(datum.co2_max ? ' (' + format(datum.co2_min, ',d') + ' – ' + format(datum.co2_max, ',d') + ')' : '')",
+    "as": "ppm",
+}
+_WHEN: Spec = {"calculate": "utcFormat(datum.time, '%a %-d %b %Y, %H:%M')", "as": "when"}
 _WHEN_TIP: Spec = {"field": "when", "title": " "}
 
 
@@ -143,4 +146,4 @@ def _hover(data: str, y: Spec, colour: str, tips: list[Spec]) -> Spec:
     shown = {"condition": {"param": "near", "empty": False, "value": 1}, "value": 0}
     mark = {"type": "circle", "color": colour, "size": 70}
     layer = _layer(data, mark, y=y, opacity=shown, tooltip=[_WHEN_TIP, *tips])
-    return layer | _WHEN | {"params": [{"name": "near", "select": nearest}]}
+    return layer | {"transform": [_WHEN], "params": [{"name": "near", "select": nearest}]}

@@ -56,12 +56,13 @@ def show_weeks(record: RoomRecord, period: Period) -> None:
 def _show_ventilation(reports: Sequence[DayReport], span: Span, limits: Limits) -> None:
     estimates = [found for report in reports for found in report.ventilation if found.span.overlaps(span)]
     if estimates:
+        dots = _estimate_rows(estimates)
         datasets = {
-            "estimates": _estimate_rows(estimates),
+            "estimates": dots,
+            "intervals": dots if len(dots) <= _MOST_INTERVALS else dots[:0],
             "bounds": on_wall_clock(pd.DataFrame({"time_s": [span.start_s, span.end_s]})),
         }
-        spec = ventilation_spec(limits, intervals=len(estimates) <= _MOST_INTERVALS)
-        show_chart(spec, Message("monitor.ventilation_chart"), datasets, height=400)
+        show_chart(ventilation_spec(limits), Message("monitor.ventilation_chart"), datasets, height=400)
         show(legend(("dot", TEAL, Message("monitor.in_use")), ("ring", TEAL, Message("monitor.when_empty"))))
     else:
         show(tag(".w-note", Message("engine.ventilation_unmeasured")))
