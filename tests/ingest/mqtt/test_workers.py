@@ -33,6 +33,14 @@ def test_without_a_shared_subscription_a_second_ingest_stands_by(make_site, mosq
             assert site.wait_co2("s1", 2) == [500, 510]
 
 
+def test_two_workers_that_pick_the_same_millisecond_lose_no_undated_reading(tmp_path):
+    one = IngestSite(tmp_path)
+    other = IngestSite(tmp_path, database=one.database)
+    one.deliver(TOPIC, {"co2": 500}, {"co2": 520})
+    other.deliver(TOPIC, {"co2": 510.3}, {"co2": 530})
+    assert sorted(one.co2("s1")) == [500, 510.3, 520, 530]
+
+
 def test_a_killed_workers_share_is_stored_by_the_other(tmp_path, mosquitto, postgres, monkeypatch):
     monkeypatch.setattr(subscriber, "ROLL_CALL_EVERY_S", 0.2)
     url, mqtt = postgres.new_database(), {"embedded": False, "port": mosquitto.port, "shared_group": "wayra"}

@@ -1,6 +1,6 @@
 """What some messages came to, and how it is written in one transaction."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from sqlalchemy import Connection
 
@@ -11,7 +11,7 @@ from wayra.core.room import RoomEvent
 from wayra.core.times import MINUTE_S, Span
 from wayra.ingest.mqtt.delivery import Delivery
 from wayra.ingest.mqtt.payloads import printable
-from wayra.ingest.mqtt.undated import LONGEST_WAIT_S
+from wayra.ingest.mqtt.undated import LONGEST_WAIT_S, STEP_S
 from wayra.storage.early_messages import EarlyMessage, drop_early, keep_early
 from wayra.storage.readings import load_series, store_readings
 from wayra.storage.rooms import add_event, events_within, find_room
@@ -39,6 +39,7 @@ class Batch:
     """
 
     readings: list[Reading] = field(default_factory=list)
+    undated: list[Reading] = field(default_factory=list)
     redelivered: list[tuple[Reading, Delivery]] = field(default_factory=list)
     head_counts: list[tuple[RoomEvent, Delivery]] = field(default_factory=list)
     refused: list[SetAside] = field(default_factory=list)
@@ -47,13 +48,16 @@ class Batch:
     zone_errors_s: dict[str, float] = field(default_factory=dict)
 
     def __len__(self) -> int:
-        return len(self.readings) + len(self.redelivered) + len(self.head_counts) + len(self.refused)
+        readings = len(self.readings) + len(self.undated) + len(self.redelivered)
+        return readings + len(self.head_counts) + len(self.refused)
 
     def write(self, connection: Connection) -> Stored:
         """Leaves the batch as it is, so that it can be written again if the commit fails."""
-        added = store_readings(connection, self.readings)
         unseen = [reading for reading, sent in self.redelivered if not _is_stored(connection, reading, sent)]
-        added += store_readings(connection, unseen)
+        undated = [*self.undated, *unseen]
+        added = store_readings(connection, [*self.readings, *undated])
+        if added < len(self.readings) + len(undated):
+            added += sum(_store_if_displaced(connection, reading) for reading in undated)
         roomless = []
         for event, delivery in self.head_counts:
             try:
@@ -80,6 +84,19 @@ def _add_head_count(connection: Connection, event: RoomEvent) -> None:
     earlier = events_within(connection, find_room(connection, event.room_id).key, recent)
     if [other.occupants for other in earlier if other.source is event.source][-1:] != [event.occupants]:
         add_event(connection, event)
+
+
+def _store_if_displaced(connection: Connection, reading: Reading) -> int:
+    """Another worker may have given the same millisecond to another of the sensor's readings."""
+    while reading.co2_ppm not in load_series(connection, reading.sensor_id, _instant(reading)).co2_ppm:
+        reading = replace(reading, time_s=round(reading.time_s + STEP_S, 3))
+        if store_readings(connection, [reading]):
+            return 1
+    return 0
+
+
+def _instant(reading: Reading) -> Span:
+    return Span(reading.time_s, reading.time_s + STEP_S)
 
 
 def _is_stored(connection: Connection, reading: Reading, delivery: Delivery) -> bool:

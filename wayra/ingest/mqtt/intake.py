@@ -79,7 +79,7 @@ class Intake:
             if delivery.repeated:
                 batch.redelivered.append((reading, delivery))
             else:
-                batch.readings.append(reading)
+                batch.undated.append(reading)
         self._undated = []
         batch.zone_errors_s |= self._zones.take_learnt()
 

@@ -13,7 +13,7 @@ from wayra.ingest.mqtt.delivery import Delivery
 # Enough for a restart. Times guessed over a longer wait would bend the decays that are fitted to them.
 LONGEST_WAIT_S = 60
 _PROMPT_S = 3
-_STEP_S = 0.001  # storage tells two readings apart by the millisecond
+STEP_S = 0.001  # storage tells two readings apart by the millisecond
 
 
 def arrival_s(delivery: Delivery) -> float:
@@ -44,6 +44,6 @@ class Spacing:
                 time_s -= delivery.waited_s * (to_come[sensor_id] + 0.5) / counts[sensor_id]
             last_s = self._last_s.get(sensor_id, 0.0)
             if last_s - time_s < 2 * LONGEST_WAIT_S:  # any more, and our clock has been set back
-                time_s = max(time_s, last_s + _STEP_S)
+                time_s = max(time_s, last_s + STEP_S)
             self._last_s[sensor_id] = time_s = round(time_s, 3)
             yield replace(reading, time_s=time_s), delivery
