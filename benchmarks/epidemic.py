@@ -1,7 +1,4 @@
-"""Times the epidemic models against their targets, and measures how often Rt's interval holds the truth.
-
-python benchmarks/epidemic.py
-"""
+"""Times the epidemic models against their targets, and measures how often Rt's interval holds the truth."""
 
 import time
 from collections.abc import Callable
@@ -9,6 +6,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from benchmarks.verdict import report
 from wayra.ingest.cases import read_cases
 from wayra.models.crowd.automaton import Automaton
 from wayra.models.epidemic.cori import serial_interval
@@ -45,9 +43,7 @@ def report_time(name: str, work: Callable[[], object], target_s: float) -> None:
         work()
         times_s.append(time.perf_counter() - began_s)
     median_s = float(np.median(times_s))
-    print(
-        f"{name:<52}{median_s:8.3f} s   target {target_s:g} s   {'met' if median_s < target_s else 'MISSED'}"
-    )
+    report(name, f"{median_s:.3f} s", f"under {target_s:g} s", met=median_s < target_s)
 
 
 def coverage(method: RtMethod, rt: np.ndarray, first_cases: float, scatter: float) -> float:

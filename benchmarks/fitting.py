@@ -21,9 +21,6 @@ from pathlib import Path
 
 import numpy as np
 
-if not __package__:  # run as a file
-    sys.path[0] = str(Path(__file__).resolve().parents[1])
-
 from benchmarks.verdict import report
 from tests.support.rooms_with_truth import START_S, Flaws, Stage, Truth, simulate
 from tests.support.surveys import facts, survey

@@ -1,14 +1,11 @@
 """Times a backlog of MQTT messages into SQLite, beside two baselines. Needs Mosquitto.
 
-python benchmarks/ingest.py
-
 Each subscriber drains a backlog that the broker has queued for it. The baselines are timed from their
 first message to their last, and Wayra from before it connects. Both that store commit durably.
 """
 
 import json
 import statistics
-import sys
 import tempfile
 import threading
 import time
@@ -19,8 +16,7 @@ from paho.mqtt.client import Client
 from sqlalchemy import create_engine, func, select
 from sqlalchemy.orm import DeclarativeBase, Mapped, Session, mapped_column
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-
+from benchmarks.verdict import report
 from tests.support.mosquitto import Mosquitto
 from wayra.core.mqtt_client import make_client
 from wayra.core.reading import Reading
@@ -154,14 +150,14 @@ def rate(subscriber: Callable[[Settings], float]) -> float:
 def main() -> None:
     rounds = [[rate(subscriber) for subscriber in (wayra, idle, orm)] for _ in range(ROUNDS)]
     ours, doing_nothing, each_commit = map(statistics.median, zip(*rounds, strict=True))
-    print(f"Messages a second, median of {ROUNDS} rounds")
-    print(f"{'wayra ingest':32}{ours:8,.0f}")
+    report("MQTT backlog into SQLite", f"{ours:,.0f} a second")
     for name, theirs, target in (
-        ("paho, doing nothing", doing_nothing, TARGET_OVER_IDLE),
-        ("ORM, a commit for each message", each_commit, TARGET_OVER_ORM),
+        ("paho doing nothing", doing_nothing, TARGET_OVER_IDLE),
+        ("an ORM commit for each message", each_commit, TARGET_OVER_ORM),
     ):
-        verdict = "met" if ours / theirs >= target else "MISSED"
-        print(f"{name:32}{theirs:8,.0f}   Wayra is {ours / theirs:.2f} ×; target {target} ×: {verdict}")
+        ratio = ours / theirs
+        figure = f"{ratio:.2f} × {theirs:,.0f}"
+        report(f"  against {name}", figure, f"at least {target} ×", met=ratio >= target)
 
 
 if __name__ == "__main__":
