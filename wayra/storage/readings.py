@@ -52,7 +52,10 @@ def store_series(connection: Connection, sensor_id: str, series: Series) -> int:
     """Stores one sensor's readings in bulk, and returns how many were new."""
     key = sensor_keys(connection, [sensor_id])[sensor_id]
     times_ms = np.round(series.time_s * 1000).astype(np.int64).tolist()
-    extras = (nullable(column * 100, whole=True) for column in series.columns[2:])
+    measured = list(series.columns[2:])
+    while measured and np.isnan(measured[-1]).all():  # sqlite3 is slow to bind None
+        measured.pop()
+    extras = (nullable(column * 100, whole=True) for column in measured)
     rows = list(zip(repeat(key), times_ms, series.co2_ppm.tolist(), *extras))
     if added := insert_new(connection, t.readings, rows):
         note_readings(connection, [(key, times_ms[0], times_ms[-1])])

@@ -1,6 +1,7 @@
 """What the query modules share: the two dialects' upsert, bulk rows, and JSON for result types."""
 
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,6 +13,7 @@ from wayra.core.series import Floats
 
 T = TypeVar("T")
 _ADAPTERS: dict[type, TypeAdapter[Any]] = {}  # slow to build
+_MOST_VALUES = 999  # in one statement, for SQLite before 3.32
 
 
 def to_ms(time_s: float) -> int:
@@ -32,16 +34,24 @@ def upsert(connection: Connection, table: Table, **row: object) -> None:
 
 
 def insert_new(connection: Connection, table: Table, rows: Sequence[tuple[object, ...]]) -> int:
-    """Inserts whole rows, passing over those whose key is taken, and returns how many went in.
+    """Inserts rows, passing over those whose key is taken, and returns how many went in.
 
-    Tuples go straight to the driver, which is over twice as fast as dictionaries through SQLAlchemy.
+    The rows may all stop short of the last columns. They go straight to the driver, many to a statement,
+    which is several times as fast as dictionaries through SQLAlchemy.
     """
     if not rows:
         return 0
-    marks = ", ".join(["?" if connection.dialect.name == "sqlite" else "%s"] * len(table.columns))
-    names = ", ".join(table.columns.keys())
-    statement = f"INSERT INTO {table.name} ({names}) VALUES ({marks}) ON CONFLICT DO NOTHING"
-    return connection.exec_driver_sql(statement, rows).rowcount
+    names = table.columns.keys()[: len(rows[0])]
+    marks = "(" + ", ".join(["?" if connection.dialect.name == "sqlite" else "%s"] * len(names)) + ")"
+    start = f"INSERT INTO {table.name} ({', '.join(names)}) VALUES "
+    size = _MOST_VALUES // len(names)
+    whole = len(rows) - len(rows) % size
+    groups = [tuple(chain.from_iterable(rows[first : first + size])) for first in range(0, whole, size)]
+    return sum(
+        connection.exec_driver_sql(f"{start}{values} ON CONFLICT DO NOTHING", parameters).rowcount
+        for values, parameters in ((", ".join([marks] * size), groups), (marks, rows[whole:]))
+        if parameters
+    )
 
 
 def nullable(column: Floats, *, whole: bool = False) -> Iterable[float | None]:
@@ -51,7 +61,8 @@ def nullable(column: Floats, *, whole: bool = False) -> Iterable[float | None]:
         return [None] * len(column)
     values = (np.where(missing, 0, column).round().astype(np.int64) if whole else column).astype(object)
     values[missing] = None
-    return list(values)
+    listed: list[float | None] = values.tolist()
+    return listed
 
 
 def fetch_numbers(connection: Connection, query: Executable, values: dict[str, Any] | None = None) -> Floats:
