@@ -42,6 +42,13 @@ def test_a_series_is_stored_like_its_readings(connection):
     assert list(load_series(connection, "bulk", ALWAYS).readings("x")) == list(series.readings("x"))
 
 
+def test_a_long_series_counts_only_what_is_new(connection):
+    series = Series.of(T + np.arange(1500), 500 + np.arange(1500), np.full(1500, 21.5))
+    assert store_series(connection, "bulk", series[::3]) == 500
+    assert store_series(connection, "bulk", series) == 1000
+    assert list(load_series(connection, "bulk", ALWAYS).readings("x")) == list(series.readings("x"))
+
+
 def test_only_new_readings_of_a_placed_sensor_give_the_engine_work(connection):
     key = add_room(connection, "a")
     save_sensor(connection, Sensor(id="s1", room="a"), T)
