@@ -8,7 +8,7 @@ from tests.support.browser import AWKWARD_NAME, Monitor, settle, spilling
 from tests.support.case_counts import CaseServer, epidemic, recent_table
 from tests.support.in_process import call_wayra
 from tests.support.lessons import add_room, feed_and_assess, simulate
-from wayra.storage.cases import clear_cases, save_typed
+from wayra.storage.cases import clear_cases, load_assumptions, save_typed
 
 GROWING = epidemic(1.4, days=42, first_cases=200).new_cases
 
@@ -91,7 +91,12 @@ def test_old_counts_in_spanish_on_a_phone_with_the_scenarios(monitor, visit, min
     assert ministry.TOKEN not in page.content()
     page.get_by_role("link", name="Supuestos").click()
     page.get_by_role("dialog").get_by_role("spinbutton", name="Población").fill("20000000")
+    days = page.get_by_role("dialog").get_by_role("textbox", name="lo habitual: 7,5")
+    days.clear()
+    days.press_sequentially("6,5")
     save(page, "Guardar")
+    with monitor.database.read() as connection:
+        assert load_assumptions(connection).infectious_days == 6.5
     expect(page.locator(".st-key-w-card-fan")).to_contain_text("Proyección")
 
     scenarios = page.locator(".st-key-w-card-scenarios")

@@ -17,7 +17,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support.tools import WAYRA, free_port, port_is_open, require_tool, wait_for
+from tests.support.tools import WAYRA, Server, free_port, port_is_open, require_tool, wait_for
 from wayra.core.settings import load_settings
 from wayra.storage.declared import open_site
 
@@ -33,7 +33,7 @@ _SPILLING = """() => [...document.querySelectorAll('.stHtml *')]
     .map(e => e.outerHTML.slice(0, 120))"""
 
 
-class Monitor:
+class Monitor(Server):
     """`wayra monitor` alone, on a free port. `site`, `monitor` and `more` are lines of its wayra.toml."""
 
     def __init__(self, folder, *, site='timezone = "America/La_Paz"', monitor="", more=""):
@@ -49,14 +49,6 @@ class Monitor:
             self.process = subprocess.Popen([*WAYRA, "monitor", "--config", self.config], stderr=log)
         wait_for(lambda: port_is_open(self.port) or self.process.poll() is not None, "the monitor")
         assert self.process.poll() is None, self.log.read_text()
-
-    def stop(self):
-        self.process.terminate()
-        self.process.wait()
-
-    def __enter__(self):
-        self.start()
-        return self
 
     def __exit__(self, failure, *_):
         self.stop()

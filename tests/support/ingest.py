@@ -6,7 +6,7 @@ import threading
 from contextlib import contextmanager
 
 from tests.support.site import connected
-from tests.support.tools import free_port, port_is_open, wait_for
+from tests.support.tools import Server, free_port, port_is_open, wait_for
 from wayra.cli.supervisor.broker import find_nats_server
 from wayra.cli.supervisor.nats_config import nats_config
 from wayra.core.settings import Settings
@@ -32,7 +32,7 @@ def as_bytes(payload):
     return (payload if isinstance(payload, str) else json.dumps(payload)).encode()
 
 
-class Nats:
+class Nats(Server):
     """The embedded broker's program with Wayra's configuration, and the same methods as `Mosquitto`."""
 
     def __init__(self, folder):
@@ -43,17 +43,6 @@ class Nats:
     def start(self):
         self.process = subprocess.Popen([find_nats_server(), "-c", self._config], stderr=subprocess.DEVNULL)
         wait_for(lambda: port_is_open(self.port), "nats-server to listen")
-
-    def stop(self):
-        self.process.terminate()
-        self.process.wait()
-
-    def __enter__(self):
-        self.start()
-        return self
-
-    def __exit__(self, *_):
-        self.stop()
 
 
 class IngestSite:

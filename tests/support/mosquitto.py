@@ -3,10 +3,10 @@
 import getpass
 import subprocess
 
-from tests.support.tools import free_port, port_is_open, require_tool, wait_for
+from tests.support.tools import Server, free_port, port_is_open, require_tool, wait_for
 
 
-class Mosquitto:
+class Mosquitto(Server):
     """A context manager. `stop` and `start` keep the port and the stored sessions."""
 
     def __init__(self, folder, settings="allow_anonymous true"):
@@ -22,14 +22,3 @@ class Mosquitto:
     def start(self):
         self.process = subprocess.Popen([self._program, "-c", self._config])
         wait_for(lambda: port_is_open(self.port), "Mosquitto to listen")
-
-    def stop(self):
-        self.process.terminate()
-        self.process.wait()
-
-    def __enter__(self):
-        self.start()
-        return self
-
-    def __exit__(self, *_):
-        self.stop()

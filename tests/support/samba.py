@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import pytest
 
-from tests.support.tools import free_port, port_is_open, require_tool, wait_for
+from tests.support.tools import Server, free_port, port_is_open, require_tool, wait_for
 
 PASSWORD = "x7k2m9qa"
 _FOLDERS = (
@@ -21,7 +21,7 @@ _FOLDERS = (
 )
 
 
-class Samba:
+class Samba(Server):
     """A context manager. All its state stays in `folder`, and `stop` and `start` keep the port."""
 
     def __init__(self, folder):
@@ -65,10 +65,3 @@ class Samba:
     def stop(self):
         self.signal(signal.SIGKILL)
         self.process.wait()
-
-    def __enter__(self):
-        self.start()
-        return self
-
-    def __exit__(self, *_):
-        self.stop()

@@ -13,6 +13,21 @@ import pytest
 WAYRA = [sys.executable, "-m", "wayra"]
 
 
+class Server:
+    """Runs for the length of a `with` block. A subclass's `start` sets `process`."""
+
+    def stop(self):
+        self.process.terminate()
+        self.process.wait()
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+
 def require_tool(name, *folders):
     """The program's path. Without it the test skips, or fails where WAYRA_REQUIRE_TOOLS is set."""
     search = os.pathsep.join([os.environ["PATH"], "/usr/sbin", *map(str, folders)])

@@ -6,6 +6,8 @@ from enum import StrEnum
 from wayra.core.messages import Message
 from wayra.core.times import Span
 
+Z_95 = 1.96  # standard deviations on each side
+
 
 @dataclass(frozen=True)
 class Estimate:

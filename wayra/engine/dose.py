@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wayra.core.assessment import Exposure, Inputs
-from wayra.core.findings import Estimate
+from wayra.core.findings import Z_95, Estimate
 from wayra.core.people import Source
 from wayra.core.series import Floats
 from wayra.core.times import Span
@@ -65,7 +65,7 @@ def trace_stay(stay: Span, inputs: Sequence[tuple[float, Inputs]], air: RoomAir,
 
     quanta_m3, dose = follow(last.ach.value)
     by_ach = np.array([follow(max(ach, 1e-3))[1] - dose for ach in (last.ach.low, last.ach.high)])
-    by_baseline = follow(last.ach.value, 1.96 * air.baseline_sd_ppm)[1] - dose
+    by_baseline = follow(last.ach.value, Z_95 * air.baseline_sd_ppm)[1] - dose
     less, more = _relative_doubt(last, doubts)
     low = dose - np.sqrt(np.minimum(by_ach.min(axis=0), 0) ** 2 + by_baseline**2 + (less * dose) ** 2)
     high = dose + np.sqrt(np.maximum(by_ach.max(axis=0), 0) ** 2 + by_baseline**2 + (more * dose) ** 2)

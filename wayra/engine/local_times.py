@@ -1,21 +1,16 @@
 """Dates and times in the site's zone and a reader's language, for notifications and reports."""
 
 from dataclasses import dataclass
-from datetime import date, datetime, time, tzinfo
+from datetime import datetime, tzinfo
 
 from wayra.core.messages import Language
+from wayra.core.times import local_date
 
 
 @dataclass(frozen=True)
 class LocalTimes:
     zone: tzinfo
     language: Language = "en"
-
-    def day_of(self, time_s: float) -> date:
-        return datetime.fromtimestamp(time_s, self.zone).date()
-
-    def start_of(self, day: date) -> float:
-        return datetime.combine(day, time(), self.zone).timestamp()
 
     def text(self, time_s: float, pattern: str) -> str:
         """`pattern` is in CLDR's notation. Months go by name, since 2/3 is March for some and not others."""
@@ -31,4 +26,5 @@ class LocalTimes:
 
     def near(self, time_s: float, other_s: float) -> str:
         """The day is left out if it is that of the other time."""
-        return self.clock(time_s) if self.day_of(time_s) == self.day_of(other_s) else self.moment(time_s)
+        same_day = local_date(time_s, self.zone) == local_date(other_s, self.zone)
+        return self.clock(time_s) if same_day else self.moment(time_s)

@@ -5,12 +5,12 @@ import time
 from collections.abc import Callable
 from contextlib import closing
 from functools import partial
-from ipaddress import ip_address
 
 from wayra.core.errors import SettingsError, WayraError
 from wayra.core.messages import Message
 from wayra.core.mqtt_client import make_client
 from wayra.core.settings import Settings
+from wayra.core.settings.monitor import is_loopback
 from wayra.core.settings.sensors import SensorSettings
 from wayra.firmware_bridge.channel import Channel
 from wayra.firmware_bridge.clock import Clock
@@ -50,7 +50,7 @@ def run_bridge(
     check_devices(settings)
     make_client(settings.mqtt)  # a bad ca_file is refused now, not at every attempt to connect
     clock = clock or Clock()
-    if _is_this_computer(settings.mqtt.client_host):
+    if is_loopback(settings.mqtt.client_host):
         clock.believe()  # right or wrong, it is the clock that the engine goes by
     folder = settings.site.data_dir / "bridge"
     with closing(Spool(folder / "spool.sqlite", settings.bridge.spool_readings)) as spool:
@@ -100,10 +100,3 @@ def _keep_running(work: Callable[[], None], status: StatusLog, stop: threading.E
     thread = threading.Thread(target=repeat, daemon=True)
     thread.start()
     return thread
-
-
-def _is_this_computer(host: str) -> bool:
-    try:
-        return ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"

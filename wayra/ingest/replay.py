@@ -25,7 +25,6 @@ class Played:
 
     count: int
     added: int
-    time_s: float
 
 
 def replay(
@@ -45,4 +44,4 @@ def replay(
         message = readings_topic(log.sensor_id), encode_readings(list(batch.readings(log.sensor_id)))
         added += intake.store([message]).added
         count += len(batch)
-        yield Played(count, added, float(batch.time_s[-1]))
+        yield Played(count, added)

@@ -23,6 +23,12 @@ def list_rooms(connection: Connection) -> list[RoomRecord]:
     return [RoomRecord(row.key, from_json(Room, row.definition), Origin(row.origin)) for row in rows]
 
 
+def retired_rooms(connection: Connection) -> list[Room]:
+    """Those no longer in use. They keep their ids and their history."""
+    query = select(t.rooms.c.definition).where(t.rooms.c.retired).order_by(t.rooms.c.key)
+    return [from_json(Room, text) for text in connection.scalars(query)]
+
+
 def rooms_by_key(connection: Connection, room_keys: Collection[int]) -> dict[int, Room]:
     rows = connection.execute(select(t.rooms).where(t.rooms.c.key.in_(list(room_keys))))
     return {row.key: from_json(Room, row.definition) for row in rows}

@@ -1,4 +1,4 @@
-"""Numbered seats for the `wayra ingest` processes of a site. A seat is free the moment its holder dies."""
+"""Numbered seats, each free the moment its holder dies: from 0 up for ingest, below 0 for a site's jobs."""
 
 import sqlite3
 from collections.abc import Callable, Iterator

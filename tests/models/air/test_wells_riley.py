@@ -6,7 +6,11 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 from scipy.stats import binom
 
-from wayra.models.air.wells_riley import Scene, infection_probability, overall_probability
+from wayra.core.room import Room
+from wayra.engine.context import Overrides
+from wayra.engine.inputs import Climate
+from wayra.engine.planning import plan_event
+from wayra.models.air.wells_riley import Scene, overall_probability
 
 ROOMS = st.fixed_dictionaries(
     {
@@ -20,6 +24,14 @@ ROOMS = st.fixed_dictionaries(
         "deposition_per_h": st.floats(0, 2),
     }
 )
+
+
+def infection_probability(*, volume_m3, ach, minutes, **exact):
+    """As `wayra risk` works it out."""
+    room = Room(id="room", volume_m3=volume_m3)
+    return plan_event(
+        room, ach=ach, minutes=minutes, climate=Climate(), overrides=Overrides(**exact)
+    ).probability
 
 
 def test_the_skagit_choir():

@@ -6,10 +6,10 @@ banners that merely mention CO2 give nothing.
 
 import json
 import re
-import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from wayra.core.text import without_accents
 from wayra.core.units import fahrenheit_to_celsius
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
@@ -79,7 +79,7 @@ def printable(line: bytes) -> str:
 
 def _fold(text: str) -> str:
     """Lower case without accents, and CO₂ as co2."""
-    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).lower()
+    return without_accents(text).lower()
 
 
 def _text_pairs(text: str) -> Iterator[_Labelled]:

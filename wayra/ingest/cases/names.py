@@ -1,11 +1,11 @@
 """What headings and region names mean, in English and Spanish, whatever their accents or case."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 
 from wayra.core.cases import Measure
+from wayra.core.text import without_accents
 from wayra.ingest.cases.options import Counts
 
 
@@ -58,8 +58,7 @@ def fold(name: str) -> str:
     """Lower-case words without accents or punctuation, for comparing names."""
     with suppress(UnicodeError):  # UTF-8 that was once opened as Windows text
         name = name.encode("cp1252").decode()
-    bare = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+", bare.casefold()))
+    return " ".join(re.findall(r"[^\W_]+", without_accents(name).casefold()))
 
 
 def words(heading: str) -> frozenset[str]:

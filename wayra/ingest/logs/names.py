@@ -1,9 +1,10 @@
 """What headings mean, in English and Spanish and as devices abbreviate them."""
 
 import re
-import unicodedata
 from contextlib import suppress
 from functools import lru_cache
+
+from wayra.core.text import without_accents
 
 
 @lru_cache(maxsize=4096)
@@ -12,8 +13,7 @@ def words(text: str) -> str:
     with suppress(UnicodeError):  # UTF-8 that a spreadsheet opened as Windows text and saved again
         text = text.encode("cp1252").decode()
     text = re.sub(r"\((?:LGR|SEN) S/N.*", "", text)  # HOBOware's serial numbers and free label
-    text = unicodedata.normalize("NFKD", re.sub("[°º˚]", " ", text).replace("%", " pct "))
-    text = "".join(letter for letter in text if not unicodedata.combining(letter))
+    text = without_accents(re.sub("[°º˚]", " ", text).replace("%", " pct "))
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).lower()
     # A code page without the subscript turns CO₂ into CO?, and people type a zero for the O.
     text = re.sub(r"\b(?:co\?|c02(?!\d)|co[ _]2(?!\d))", "co2", text)

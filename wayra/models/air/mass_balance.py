@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from wayra.core.findings import Estimate
+from wayra.core.findings import Z_95, Estimate
 from wayra.core.series import Floats
 from wayra.core.times import HOUR_S, MINUTE_S
 from wayra.core.units import PPM
@@ -53,7 +53,7 @@ def count_by_mass_balance(
     misfit = ((target - source_ppm_per_h[:, None] * shape) ** 2).mean(axis=1)
     misfit += (_MISFIT_FLOOR * excess_ppm.max()) ** 2
 
-    prior_sd = math.hypot(math.log(ach.high / max(ach.low, _RATES[0])) / 3.92, _DAY_TO_DAY_SD)
+    prior_sd = math.hypot(math.log(ach.high / max(ach.low, _RATES[0])) / (2 * Z_95), _DAY_TO_DAY_SD)
     distance = np.log(_RATES / ach.value) / prior_sd
     weight = (misfit / misfit.min()) ** (-_INDEPENDENT_POINTS / 2)
     weight *= (1 + distance**2 / _TAIL_DEGREES) ** (-(_TAIL_DEGREES + 1) / 2)

@@ -1,5 +1,6 @@
 """What people breathe in and out, by age, activity, voice and mask. docs/risk.md grades each source."""
 
+from wayra.core.findings import Z_95
 from wayra.core.people import Activity, AgeGroup, Mask, Pathogen, Voice
 from wayra.core.units import LPS_TO_M3H, SEA_LEVEL_HPA, ZERO_CELSIUS_K
 
@@ -86,7 +87,7 @@ def quanta_per_h(pathogen: Pathogen, activity: Activity, voice: Voice) -> float:
 def quanta_range_per_h(pathogen: Pathogen, activity: Activity, voice: Voice) -> tuple[float, float]:
     """What 95 % of infectious people emit. The paper's point values have no spread, so they borrow one."""
     pathogen = Pathogen.SARS_COV_2 if pathogen is Pathogen.COVID_PAPER else pathogen
-    median, factor = quanta_per_h(pathogen, activity, voice), 10 ** (1.96 * _MEDIAN_QUANTA[pathogen][1])
+    median, factor = quanta_per_h(pathogen, activity, voice), 10 ** (Z_95 * _MEDIAN_QUANTA[pathogen][1])
     return median / factor, median * factor
 
 

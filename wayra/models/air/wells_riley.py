@@ -12,7 +12,6 @@ from typing import TypeVar
 import numpy as np
 
 from wayra.core.series import Floats
-from wayra.models.air.survival import DECAY_PER_H, DEPOSITION_PER_H
 
 Number = TypeVar("Number", float, Floats)
 
@@ -40,30 +39,6 @@ class Scene:
 
     def probability(self, hours: float) -> float:
         return probability_of(self.dose_quanta(hours), self.immune_share)
-
-
-def infection_probability(
-    *,
-    volume_m3: float,
-    ach: float,
-    minutes: float,
-    quanta_per_h: float,
-    breathing_m3h: float,
-    infectors: float = 1,
-    mask_in: float = 0.0,
-    mask_out: float = 0.0,
-    decay_per_h: float = DECAY_PER_H,
-    deposition_per_h: float = DEPOSITION_PER_H,
-) -> float:
-    """A susceptible person's chance of infection, starting from clean air."""
-    scene = Scene(
-        volume_m3=volume_m3,
-        ach=ach,
-        other_losses_per_h=decay_per_h + deposition_per_h,
-        emission_per_h=infectors * quanta_per_h * (1 - mask_out),
-        intake_m3h=breathing_m3h * (1 - mask_in),
-    )
-    return scene.probability(minutes / 60)
 
 
 def probability_of(dose_quanta: Number, immune_share: float = 0.0) -> Number:

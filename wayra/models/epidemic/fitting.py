@@ -10,7 +10,6 @@ from wayra.core.errors import InputError
 from wayra.core.messages import Message
 from wayra.core.series import Floats
 
-Z_95 = 1.96
 FEWEST_DAYS = 21
 FEWEST_CASES = 50
 

@@ -7,7 +7,7 @@ from math import exp, hypot, inf, log, sqrt
 import numpy as np
 
 from wayra.core.cases import WEEK_DAYS, CaseSeries, Measure
-from wayra.core.findings import Estimate
+from wayra.core.findings import Z_95, Estimate
 from wayra.core.messages import Message
 from wayra.core.site_cases import HIGHEST_PREVALENCE, Assumptions, TypedPrevalence
 
@@ -89,7 +89,7 @@ def estimate_prevalence(
     if share > HIGHEST_PREVALENCE:
         return NoPrevalence(Message("epidemic.prevalence_impossible", cases=cases, population=population))
     # The errors are independent factors, so their logarithms add in quadrature.
-    either_way = hypot(1.96 / sqrt(cases), _DRIFT_PER_DAY * (age_days + WEEK_DAYS / 2))
+    either_way = hypot(Z_95 / sqrt(cases), _DRIFT_PER_DAY * (age_days + WEEK_DAYS / 2))
     down = hypot(either_way, *(log(f.value / f.low) for f in (infectious_days, under_reporting)))
     up = hypot(either_way, *(log(f.high / f.value) for f in (infectious_days, under_reporting)))
     bounded = Estimate(share, share * exp(-down), min(share * exp(up), 1.0))

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from wayra.core.cases import CaseSeries
-from wayra.core.findings import Estimate
+from wayra.core.findings import Z_95, Estimate
 from wayra.core.series import Floats
-from wayra.models.epidemic.fitting import Z_95, first_day, solve
+from wayra.models.epidemic.fitting import first_day, solve
 from wayra.models.epidemic.sir import ILLNESS_DAYS
 
 # The paper takes these two as properties of the disease.

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from wayra.core.cases import WEEK_DAYS, CaseSeries, trailing_sum
-from wayra.core.findings import Estimate
+from wayra.core.findings import Z_95, Estimate
 from wayra.core.messages import Message
 from wayra.core.series import Floats
-from wayra.models.epidemic.fitting import Z_95, first_day, solve
+from wayra.models.epidemic.fitting import first_day, solve
 from wayra.models.epidemic.sirasd import Sirasd
 
 

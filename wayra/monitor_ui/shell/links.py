@@ -23,10 +23,6 @@ def link_button(text: Message | str, symbol: str, path: str, **parameters: str) 
     return tag("a.w-button", icon(symbol), text, href=url_of(path, **parameters))
 
 
-def has_page(path: str) -> bool:
-    return any(page.path == path for page in PAGES)
-
-
 def go_to(path: str, **parameters: str) -> NoReturn:
     page = next(page for page in PAGES if page.path == path)
     st.switch_page(streamlit_page(page), query_params=parameters)

@@ -7,17 +7,15 @@ from wayra.core.records import RoomRecord
 from wayra.monitor_ui.shell.links import link_button
 from wayra.monitor_ui.shell.markup import empty_state, tag
 from wayra.monitor_ui.shell.site import current_site
-from wayra.storage.rooms import list_rooms
 
 
 def room_in_url(path: str) -> RoomRecord | None:
     """Where it names none that exists, this offers links to the same page for those that do."""
     wanted = st.query_params.get("room")
-    with current_site().database.read() as connection:
-        records = list_rooms(connection)
-    if found := next((record for record in records if record.room.id == wanted), None):
+    records = current_site().rooms()
+    if found := records.get(wanted or ""):
         return found
-    links = [link_button(each.room.label, "meeting_room", path, room=each.room.id) for each in records]
+    links = [link_button(each.room.label, "meeting_room", path, room=key) for key, each in records.items()]
     empty_state(
         "meeting_room",
         Message("monitor.no_such_room", id=wanted[:100]) if wanted else Message("monitor.choose_room"),

@@ -1,8 +1,6 @@
 """Every room at a glance, the worst first."""
 
 import re
-import time
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
@@ -12,8 +10,9 @@ from markupsafe import Markup
 from wayra.core.assessment import Level
 from wayra.core.kinds import Kind
 from wayra.core.messages import Message
+from wayra.core.text import without_accents
 from wayra.core.wording import name_of
-from wayra.engine.status import WORST_FIRST, RoomStatus, site_status
+from wayra.engine.status import WORST_FIRST, RoomStatus
 from wayra.monitor_ui.shell import markup
 from wayra.monitor_ui.shell.formats import number
 from wayra.monitor_ui.shell.language import md, tr
@@ -24,7 +23,6 @@ from wayra.monitor_ui.shell.notices import notice
 from wayra.monitor_ui.shell.site import current_site
 from wayra.monitor_ui.shell.theme import LEVEL_ICONS
 from wayra.monitor_ui.views import figures
-from wayra.storage.rooms import list_rooms
 
 _FILTERS_FROM_ROOMS = 7
 # Nobody scrolls through hundreds of cards, and a phone could not redraw them between two refreshes.
@@ -33,8 +31,7 @@ _MOST_LINES = 400
 
 
 def show() -> None:
-    with current_site().database.read() as connection:
-        rooms = [record.room for record in list_rooms(connection)]
+    rooms = [record.room for record in current_site().rooms().values()]
     filtered = len(rooms) >= _FILTERS_FROM_ROOMS
     _cards(*_filters({room.kind for room in rooms}) if filtered else ("", [], None))
 
@@ -65,9 +62,7 @@ def _filters(kinds: set[Kind]) -> tuple[str, list[Level], Kind | None]:
 
 @live()
 def _cards(words: str, levels: Sequence[Level], kind: Kind | None) -> None:
-    site = current_site()
-    with site.database.read() as connection:
-        rooms = site_status(connection, site.air, time.time())
+    rooms = current_site().statuses()
     if not rooms:
         start = link_button(Message("monitor.start_setup"), "add", "setup")
         empty_state("air", Message("monitor.welcome"), Message("monitor.no_rooms"), start)
@@ -103,8 +98,7 @@ def _matches(status: RoomStatus, words: str) -> bool:
 
 
 def _folded(text: str) -> str:
-    """Without case or accents."""
-    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+    return without_accents(text.casefold())
 
 
 def _summary(rooms: Sequence[RoomStatus]) -> Markup:

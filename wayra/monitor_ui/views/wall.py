@@ -3,7 +3,6 @@
 import time
 
 from wayra.core.messages import Message
-from wayra.engine.status import room_status
 from wayra.monitor_ui.shell import markup
 from wayra.monitor_ui.shell.formats import clock
 from wayra.monitor_ui.shell.live import live
@@ -20,13 +19,11 @@ def show() -> None:
 
 @live()
 def _display(room_id: str) -> None:
-    site, now_s = current_site(), time.time()
-    with site.database.read() as connection:
-        status = room_status(connection, site.air, room_id, now_s)
+    status = current_site().status_of(room_id)
     markup.show(
         tag(
             f".w-wall.{status.level}",
-            tag(".w-wall-head", tag("h1", status.room.label), tag("span", clock(now_s))),
+            tag(".w-wall-head", tag("h1", status.room.label), tag("span", clock(time.time()))),
             tag(".w-wall-now", level_badge(status.level), figures.action_line(status)),
             figures.main_figures(status),
             figures.standing(status),

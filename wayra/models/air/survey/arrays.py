@@ -11,8 +11,6 @@ from wayra.core.times import Span
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
-Z_95 = 1.96
-
 
 def median(values: Floats) -> float:
     """As `np.median`, whose overhead outweighs the work on arrays as short as ours."""

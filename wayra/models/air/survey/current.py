@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from wayra.core.findings import Method, Ventilation
+from wayra.core.findings import Z_95, Method, Ventilation
 from wayra.core.series import Floats
 from wayra.core.times import DAY_S, HOUR_S, MINUTE_S
-from wayra.models.air.survey.arrays import Z_95, Mask
+from wayra.models.air.survey.arrays import Mask
 from wayra.models.air.survey.pooling import log_variance, pooled, widened, with_spread
 
 _OLDEST_S = 30 * DAY_S

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wayra.core.findings import Estimate
+from wayra.core.findings import Z_95, Estimate
 from wayra.core.messages import Message
 from wayra.core.times import HOUR_S, MINUTE_S, Span
-from wayra.models.air.survey.arrays import Z_95
 from wayra.models.air.survey.corner import Corner, find_corner
 from wayra.models.air.survey.exponential import Curve, Destination, fit_exponential
 from wayra.models.air.survey.phases import Phase

@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from wayra.core.findings import Declined, Estimate, Method, SensorFindings, Ventilation
+from wayra.core.findings import Z_95, Declined, Estimate, Method, SensorFindings, Ventilation
 from wayra.core.messages import Message
 from wayra.core.times import HOUR_S, MINUTE_S, Span
-from wayra.models.air.survey.arrays import Z_95
 from wayra.models.air.survey.counts import Counts
 from wayra.models.air.survey.exponential import fit_exponential
 from wayra.models.air.survey.pooling import agree, pooled, widened

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from wayra.core.findings import Estimate, Method, Ventilation
+from wayra.core.findings import Z_95, Estimate, Method, Ventilation
 from wayra.core.times import HOUR_S, MINUTE_S
-from wayra.models.air.survey.arrays import Z_95, overlap_s
+from wayra.models.air.survey.arrays import overlap_s
 
 # Within hours, a room whose windows and fans are left alone keeps its airflow to about this (log SD).
 _SAME_CONDITIONS_S = 6 * HOUR_S

@@ -17,7 +17,6 @@ from wayra.monitor_ui.shell.markup import Content, chip, empty_state, table, tag
 from wayra.monitor_ui.shell.notices import notice
 from wayra.monitor_ui.shell.site import current_site
 from wayra.monitor_ui.views.alerts.limits_form import limits_form, preset_of
-from wayra.storage.rooms import list_rooms
 
 _PARAMETER = "limits"
 _HEADINGS = (
@@ -30,8 +29,7 @@ _HEADINGS = (
 
 
 def show_limits() -> None:
-    with current_site().database.read() as connection:
-        records = list_rooms(connection)
+    records = current_site().rooms().values()
     if not records:
         start = link_button(Message("monitor.start_setup"), "add", "setup")
         empty_state("tune", Message("alerts.no_rooms"), Message("alerts.limits_lead"), start)

@@ -17,7 +17,7 @@ from wayra.monitor_ui.shell.access import changing
 from wayra.monitor_ui.shell.dialogs import close_dialog
 from wayra.monitor_ui.shell.formats import weekday_names
 from wayra.monitor_ui.shell.language import md, tr
-from wayra.monitor_ui.views.setup.typed import as_typed, typed_number
+from wayra.monitor_ui.shell.typed import as_typed, typed_number
 from wayra.storage.rooms import find_room, save_room
 
 # Fields are drawn first and read on saving, so that a half-typed number is no error yet.

@@ -1,6 +1,5 @@
 """Alerts that stand now, and those that are over."""
 
-import time
 from collections.abc import Mapping
 
 import streamlit as st
@@ -12,7 +11,7 @@ from wayra.core.records import RoomRecord
 from wayra.core.times import ALWAYS, Span
 from wayra.core.wording import duration, name_of, odds
 from wayra.engine.notifications.wording import advice
-from wayra.engine.status import RoomStatus, site_status
+from wayra.engine.status import RoomStatus
 from wayra.monitor_ui.shell import markup
 from wayra.monitor_ui.shell.formats import ago, figure, moment, stretch
 from wayra.monitor_ui.shell.language import md, tr
@@ -25,15 +24,13 @@ from wayra.monitor_ui.shell.theme import ALERT_ICONS
 from wayra.monitor_ui.views.alerts.notes import acknowledgement, note_parameters, offer_note_dialog
 from wayra.monitor_ui.views.alerts.receivers import delivery_notices
 from wayra.storage.alerts import alerts_within
-from wayra.storage.rooms import list_rooms
 
 _PAGE_ROWS = 25
 _HEADINGS = ("alerts.alert", "monitor.page_room", "monitor.when", "alerts.what_happened", "alerts.note")
 
 
 def show_alerts() -> None:
-    with current_site().database.read() as connection:
-        rooms = {record.room.id: record for record in list_rooms(connection)}
+    rooms = current_site().rooms()
     chosen = _choose_room(rooms) if len(rooms) > 1 else None
     _standing(chosen)
     section(Message("alerts.past"))
@@ -59,9 +56,7 @@ def _choose_room(rooms: Mapping[str, RoomRecord]) -> RoomRecord | None:
 
 
 def _statuses(only: RoomRecord | None) -> dict[str, RoomStatus]:
-    site = current_site()
-    with site.database.read() as connection:
-        every = site_status(connection, site.air, time.time())
+    every = current_site().statuses()
     return {status.room.id: status for status in every if only is None or status.record.key == only.key}
 
 

@@ -16,7 +16,6 @@ from wayra.monitor_ui.shell.notices import errors_shown
 from wayra.monitor_ui.shell.site import current_site
 from wayra.monitor_ui.views.alerts.services import SERVICES
 from wayra.storage import receivers
-from wayra.storage.rooms import list_rooms
 
 _LANGUAGES = {"es": "Español", "en": "English"}
 _REMINDER_CHOICES = {0, 15, 30, 60, 120}
@@ -81,8 +80,7 @@ def change_form(parameter: str, receiver: Receiver) -> None:
 
 
 def _preferences(written_in: str, rooms: tuple[str, ...], remind_minutes: float) -> dict[str, object]:
-    with current_site().database.read() as connection:
-        labels = {record.room.id: record.room.label for record in list_rooms(connection)}
+    labels = {room_id: record.room.label for room_id, record in current_site().rooms().items()}
     languages, intervals = list(_LANGUAGES), sorted(_REMINDER_CHOICES | {remind_minutes})
     return {
         "rooms": st.multiselect(

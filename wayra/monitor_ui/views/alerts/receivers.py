@@ -22,7 +22,6 @@ from wayra.monitor_ui.shell.notices import notice
 from wayra.monitor_ui.shell.site import current_site
 from wayra.monitor_ui.views.alerts.receiver_form import add_form, change_form, reminders
 from wayra.storage.receivers import ReceiverRecord, remove_receiver
-from wayra.storage.rooms import list_rooms
 
 _link = partial(link_button, path="alerts", tab="receivers")
 
@@ -71,8 +70,7 @@ def _cards() -> None:
     if not (overviews := _overviews()):
         empty_state("send", Message("alerts.no_receivers"), lead, add)
         return
-    with current_site().database.read() as connection:
-        labels = {record.room.id: record.room.label for record in list_rooms(connection)}
+    labels = {room_id: record.room.label for room_id, record in current_site().rooms().items()}
     cards = [_card(overview, labels) for overview in overviews]
     markup.show(tag(".w-stack", tag(".w-intro.w-lead", tag("p", lead), add), cards))
 

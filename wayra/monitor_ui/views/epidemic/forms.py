@@ -1,6 +1,7 @@
 """What staff can change: the counts, a prevalence of their own, and the assumptions."""
 
 import time
+from collections.abc import Callable
 
 import streamlit as st
 from markupsafe import Markup
@@ -18,6 +19,7 @@ from wayra.monitor_ui.shell.language import md, tr
 from wayra.monitor_ui.shell.links import link_button
 from wayra.monitor_ui.shell.markup import tag
 from wayra.monitor_ui.shell.site import current_site
+from wayra.monitor_ui.shell.typed import as_typed, typed_number
 from wayra.monitor_ui.views.epidemic.upload import PARAMETER, population_input, upload_form
 from wayra.storage.cases import load_assumptions, load_cases, load_typed, save_assumptions, save_typed
 
@@ -71,18 +73,18 @@ def _assumptions_form() -> None:
         )
         if not st.form_submit_button(md(Message("monitor.save")), type="primary", width="stretch"):
             return
+    assumptions = Assumptions(disease=disease, infectious_days=days(), under_reporting=ratio())
     with changing() as connection:
-        save_assumptions(
-            connection, Assumptions(disease=disease, infectious_days=days, under_reporting=ratio)
-        )
+        save_assumptions(connection, assumptions)
         if population:
             set_population(connection, population)
     close_dialog(PARAMETER, Message("monitor.saved"))
 
 
-def _factor(label: Message, shown: float | None, usual: float, highest: float) -> float:
-    label = Message("context.usually", label=label, value=usual)
-    return st.number_input(md(label), 1.0, float(highest), shown or usual, 0.5, "%g")
+def _factor(label: Message, shown: float | None, usual: float, highest: float) -> Callable[[], float | None]:
+    """Draws the field, and returns how to read it. A blank stands for the usual figure."""
+    typed = st.text_input(md(Message("context.usually", label=label, value=usual)), as_typed(shown or usual))
+    return lambda: typed_number(typed, label, 1, highest)
 
 
 _DIALOGS = {

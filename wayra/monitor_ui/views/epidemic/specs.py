@@ -6,28 +6,28 @@ from wayra.core.messages import Message
 from wayra.monitor_ui.shell.charts import Spec, time_axis
 from wayra.monitor_ui.shell.language import tr
 from wayra.monitor_ui.shell.theme import BLUE, GREY, ORANGE, VIOLET
+from wayra.monitor_ui.shell.vega import WHEN_TIP, hover, layer, tip, when, y_axis
 
 _DASHES = {"strokeDash": [6, 4]}
-_DATED: Spec = {"transform": [{"calculate": "utcFormat(datum.time, '%-d %b %Y')", "as": "when"}]}
+_DATED: Spec = {"transform": [when("%-d %b %Y")]}
 _STEADY: Spec = {
     "data": {"values": [{}]},
     "mark": {"type": "rule", "color": GREY},
     "encoding": {"y": {"datum": 1, "type": "quantitative"}},
 }
-_WHEN: Spec = {"field": "when", "title": " "}
 
 
 def rt_spec(span_ms: Sequence[float], top: float) -> Spec:
-    x, y = time_axis(), _y("rt", ".1f") | {"scale": {"domain": [0, top]}}
+    x, y = time_axis(), y_axis("rt", ".1f") | {"scale": {"domain": [0, top]}}
     whole_period = {
         "data": {"values": [{"time": time_ms} for time_ms in span_ms]},
         "mark": {"type": "rule", "opacity": 0, "aria": False},
         "encoding": {"x": x},
     }
     tips = [
-        _tip("rt", Message("epidemic.rt"), ".2f"),
-        _tip("low", Message("monitor.tip_at_least"), ".2f"),
-        _tip("high", Message("monitor.tip_at_most"), ".2f"),
+        tip("rt", Message("epidemic.rt"), ".2f"),
+        tip("low", Message("monitor.tip_at_least"), ".2f"),
+        tip("high", Message("monitor.tip_at_most"), ".2f"),
     ]
     return {
         "layer": [
@@ -36,20 +36,20 @@ def rt_spec(span_ms: Sequence[float], top: float) -> Spec:
             _STEADY,
             _line("second", ORANGE, x, y, _DASHES),
             _line("rt", BLUE, x, y),
-            _hover("rt", BLUE, x, y, [_WHEN, *tips]) | _DATED,
+            hover("rt", BLUE, x, y, [WHEN_TIP, *tips]) | _DATED,
         ]
     }
 
 
 def fan_spec() -> Spec:
-    x, y = time_axis(), _y("ill", ",d")
+    x, y = time_axis(), y_axis("ill", ",d")
     return {
         "layer": [
             _band("ahead", VIOLET, x, y | {"field": "low"}, "high"),
             _band("ahead", VIOLET, x, y | {"field": "likely_low"}, "likely_high"),
             _line("ahead", VIOLET, x, y | {"field": "rt"}, _DASHES),
             _line("past", GREY, x, y),
-            _hover("past", GREY, x, y, [_WHEN, _tip("ill", Message("context.reported"), ",d")]) | _DATED,
+            hover("past", GREY, x, y, [WHEN_TIP, tip("ill", Message("context.reported"), ",d")]) | _DATED,
         ]
     }
 
@@ -58,8 +58,8 @@ def course_spec(colour: str, counted: Message, period: tuple[int, int] | None = 
     """People on each day of a `scenario`, against a `reference`. `period` is shaded."""
     axis = {"title": tr(Message("context.days_axis")), "grid": False, "tickCount": 6}
     x: Spec = {"field": "day", "type": "quantitative", "axis": axis, "scale": {"nice": False}}
-    y = _y("scenario", ",d")
-    tips = [_tip("day", Message("epidemic.day"), "d"), _tip("scenario", counted, ",d")]
+    y = y_axis("scenario", ",d")
+    tips = [tip("day", Message("epidemic.day"), "d"), tip("scenario", counted, ",d")]
     shaded = {
         "data": {"values": [{"day": period[0], "end": period[1]}] if period else []},
         "mark": {"type": "rect", "color": GREY, "opacity": 0.2, "clip": True},
@@ -70,35 +70,18 @@ def course_spec(colour: str, counted: Message, period: tuple[int, int] | None = 
             shaded,
             _line("course", GREY, x, y | {"field": "reference"}, _DASHES),
             _line("course", colour, x, y),
-            _hover("course", colour, x, y, tips),
+            hover("course", colour, x, y, tips),
         ]
     }
 
 
-def _y(field: str, number_format: str) -> Spec:
-    axis = {"title": None, "format": number_format, "tickCount": 5}
-    return {"field": field, "type": "quantitative", "axis": axis}
-
-
-def _layer(data: str, mark: Spec, **encoding: object) -> Spec:
-    return {"data": {"name": data}, "mark": mark | {"clip": True}, "encoding": encoding}
-
-
 def _line(data: str, colour: str, x: Spec, y: Spec, style: Mapping[str, object] | None = None) -> Spec:
-    return _layer(data, {"type": "line", "color": colour, "strokeWidth": 2.2, **(style or {})}, x=x, y=y)
+    return layer(
+        data, {"type": "line", "color": colour, "strokeWidth": 2.2, "clip": True, **(style or {})}, x=x, y=y
+    )
 
 
 def _band(data: str, colour: str, x: Spec, low: Spec, high: str) -> Spec:
-    return _layer(data, {"type": "area", "color": colour, "opacity": 0.2}, x=x, y=low, y2={"field": high})
-
-
-def _tip(field: str, title: Message, number_format: str) -> Spec:
-    return {"field": field, "title": tr(title), "type": "quantitative", "format": number_format}
-
-
-def _hover(data: str, colour: str, x: Spec, y: Spec, tips: list[Spec]) -> Spec:
-    near = {"type": "point", "nearest": True, "on": "pointerover", "clear": "pointerout", "encodings": ["x"]}
-    shown = {"condition": {"param": "near", "empty": False, "value": 1}, "value": 0}
-    mark = {"type": "circle", "color": colour, "size": 70, "aria": False}
-    layer = _layer(data, mark, x=x, y=y, opacity=shown, tooltip=tips)
-    return layer | {"params": [{"name": "near", "select": near}]}
+    return layer(
+        data, {"type": "area", "color": colour, "opacity": 0.2, "clip": True}, x=x, y=low, y2={"field": high}
+    )

@@ -19,6 +19,7 @@ from wayra.monitor_ui.shell.charts import Spec, legend, show_chart
 from wayra.monitor_ui.shell.language import language, md, tr
 from wayra.monitor_ui.shell.markup import section, show
 from wayra.monitor_ui.shell.theme import LEVEL_COLOURS, SERIES_COLOURS, VIOLET
+from wayra.monitor_ui.shell.vega import layer
 from wayra.monitor_ui.views.planner.controls import NAMES
 from wayra.monitor_ui.views.planner.results import plan_name
 
@@ -75,8 +76,8 @@ def _show_over_time(plans: Sequence[Plan], longest_min: float) -> None:
     axis = {"title": tr(Message("planner.row_risk")), "format": "~%", "tickCount": 5}
     place = {"x": _x(longest_min), "y": {"field": "risk", "type": "quantitative", "axis": axis}}
     layers = [
-        _layer("limit", {"type": "rule"} | _LIMIT, y=place["y"]),
-        _layer("curves", {"type": "line", "strokeWidth": 2.5}, color=_BY_PLAN, **place),
+        layer("limit", {"type": "rule"} | _LIMIT, y=place["y"]),
+        layer("curves", {"type": "line", "strokeWidth": 2.5}, color=_BY_PLAN, **place),
         *_marks("ends", place),
     ]
     datasets = {
@@ -134,10 +135,10 @@ def _map_spec(longest_min: float, least_ach: float, most_ach: float) -> Spec:
     label = {"type": "text", "color": "currentColor", "fontWeight": 600, "align": "left", "dx": 3, "dy": 7}
     return {
         "layer": [
-            _layer("contours", beyond, x2={"datum": 2 * longest_min}, **place, **by_risk),
-            _layer("contours", line | {"color": VIOLET, "strokeWidth": 1}, **place, **by_risk),
-            _layer("limit", line | _LIMIT, **place),
-            _layer("labels", label, text={"field": "text"}, **place),
+            layer("contours", beyond, x2={"datum": 2 * longest_min}, **place, **by_risk),
+            layer("contours", line | {"color": VIOLET, "strokeWidth": 1}, **place, **by_risk),
+            layer("limit", line | _LIMIT, **place),
+            layer("labels", label, text={"field": "text"}, **place),
             *_marks("plans", place),
         ]
     }
@@ -163,10 +164,6 @@ def _marks(data: str, place: Spec) -> list[Spec]:
         "dy": -13,
     }
     return [
-        _layer(data, {"type": "circle", "size": 120, "opacity": 1}, color=_BY_PLAN, **place),
-        _layer(data, letter, text={"field": "plan"}, **place),
+        layer(data, {"type": "circle", "size": 120, "opacity": 1}, color=_BY_PLAN, **place),
+        layer(data, letter, text={"field": "plan"}, **place),
     ]
-
-
-def _layer(data: str, mark: Spec, **encoding: object) -> Spec:
-    return {"data": {"name": data}, "mark": mark, "encoding": encoding}

@@ -6,15 +6,15 @@ outlast a visit to another page or a change of language.
 
 from collections.abc import Callable, Iterable
 from dataclasses import fields, replace
-from enum import StrEnum
 from typing import Any
 
 import streamlit as st
 
 from wayra.core.messages import Message
-from wayra.core.people import Activity, Conditions, Mask, Pathogen, Voice
-from wayra.core.wording import hours_and_minutes, name_of, odds, percent, two_digits
+from wayra.core.people import Conditions, Mask, Voice
+from wayra.core.wording import hours_and_minutes, odds, percent, two_digits
 from wayra.engine.what_ifs import Start, WhatIf
+from wayra.monitor_ui.shell.choices import select_member
 from wayra.monitor_ui.shell.language import language, md, tr
 
 Values = dict[str, Any]
@@ -47,7 +47,7 @@ class Controls:
         with first:
             self._number(0, "volume_m3", min(1.0, self._first[0]["volume_m3"]), 10_000_000.0, step=10.0)
         with second:
-            self._choice(0, "pathogen", Pathogen, disabled=self._emission_is_stated)
+            self._choice(0, "pathogen", disabled=self._emission_is_stated)
         with third:
             self._number(0, "infectors", 1, _MOST_PEOPLE - 1)
         with fourth:
@@ -60,17 +60,17 @@ class Controls:
         self._ladder(index, "minutes", _MINUTES, lambda minutes: tr(hours_and_minutes(minutes)))
         with st.container(horizontal=True):
             self._number(index, "occupants", values["infectors"] + 1, _MOST_PEOPLE)
-            self._choice(index, "mask", Mask)
+            self._choice(index, "mask")
         with st.expander(md(Message("planner.more")), type="compact"):
             unmasked = self._values(index)["mask"] is Mask.NONE
             self._ladder(index, "mask_share", _SHARES, lambda share: tr(percent(share)), disabled=unmasked)
             self._number(index, "cleaner_m3h", 0.0, 10_000_000.0, step=50.0)
-            self._choice(index, "activity", Activity)
+            self._choice(index, "activity")
             if values["speaker"]:
-                self._choice(index, "speaker_voice", Voice, disabled=self._emission_is_stated)
+                self._choice(index, "speaker_voice", disabled=self._emission_is_stated)
                 self._ask(st.checkbox, index, "speaker_masked", disabled=unmasked)
             else:
-                self._choice(index, "voice", Voice, disabled=self._emission_is_stated)
+                self._choice(index, "voice", disabled=self._emission_is_stated)
 
     @property
     def _emission_is_stated(self) -> bool:
@@ -97,8 +97,8 @@ class Controls:
         options = sorted({text(value): value for value in (*steps, *held)}.values())
         self._ask(st.select_slider, index, name, options=options, format_func=text, disabled=disabled)
 
-    def _choice(self, index: int, name: str, members: type[StrEnum], disabled: bool = False) -> None:
-        self._ask(_select, index, name, members=list(members), disabled=disabled)
+    def _choice(self, index: int, name: str, disabled: bool = False) -> None:
+        self._ask(select_member, index, name, disabled=disabled)
 
     def _number(self, index: int, name: str, least: float, most: float, step: float = 1) -> None:
         written = "%g" if isinstance(step, float) else None
@@ -120,18 +120,6 @@ class Controls:
         values = self._inherited(index) | self._changes[index]
         # Someone must be there to catch it.
         return values | {"occupants": max(values["occupants"], values["infectors"] + 1)}
-
-
-def _select(label: str, value: StrEnum, members: list[StrEnum], key: str, disabled: bool) -> StrEnum:
-    return st.selectbox(
-        label,
-        members,
-        members.index(value),
-        lambda member: tr(name_of(member)),
-        key=key,
-        filter_mode=None,  # or a phone would open its keyboard
-        disabled=disabled,
-    )
 
 
 def _values_of(what_if: WhatIf) -> Values:

@@ -17,7 +17,6 @@ from wayra.monitor_ui.shell.links import link_button
 from wayra.monitor_ui.shell.markup import Content, show, simulated_chip, tag
 from wayra.monitor_ui.shell.notices import notice
 from wayra.monitor_ui.shell.site import current_site
-from wayra.storage.rooms import list_rooms
 from wayra.storage.sensors import list_sensors
 
 _ROOM, _CASE = "room", "case"
@@ -25,8 +24,7 @@ _ROOM, _CASE = "room", "case"
 
 def choose_start() -> tuple[str, Start]:
     """Also returns a name for the choice, such as `room=aula-3`."""
-    with current_site().database.read() as connection:
-        records = {record.room.id: record for record in list_rooms(connection)}
+    records = current_site().rooms()
     choices = {f"{_ROOM}={room_id}": record.room.label for room_id, record in records.items()}
     choices |= {
         f"{_CASE}={kind}": tr(Message("planner.paper_case", kind=name_of(kind))) for kind in PAPER_CASES

@@ -1,6 +1,5 @@
 """The intervals, the inputs and their standing: what lies one click behind the plain words."""
 
-import time
 from collections.abc import Callable, Iterator
 
 from markupsafe import Markup
@@ -14,7 +13,7 @@ from wayra.core.times import MINUTE_S
 from wayra.core.units import SEA_LEVEL_HPA
 from wayra.core.wording import duration, name_of, percent
 from wayra.engine.community import Overall
-from wayra.engine.status import RoomStatus, room_status
+from wayra.engine.status import RoomStatus
 from wayra.monitor_ui.shell.formats import figure, number, stretch
 from wayra.monitor_ui.shell.language import tr
 from wayra.monitor_ui.shell.live import live
@@ -30,9 +29,7 @@ _ASSUMED = name_of(Source.DEFAULT)
 
 @live(10)
 def show_details(room_id: str) -> None:
-    site = current_site()
-    with site.database.read() as connection:
-        status = room_status(connection, site.air, room_id, time.time())
+    status = current_site().status_of(room_id)
     if (snapshot := status.snapshot) is None:
         return
     headings = (Message("monitor.input"), Message("monitor.value"), Message("monitor.standing"))

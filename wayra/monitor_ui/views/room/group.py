@@ -1,8 +1,6 @@
 """What staff tell about the people in a room: a new group, or a change in the one that is there."""
 
 import time
-from enum import StrEnum
-from typing import TypeVar
 
 import streamlit as st
 from markupsafe import Markup
@@ -10,20 +8,19 @@ from markupsafe import Markup
 from wayra.core.assessment import Inputs, Snapshot
 from wayra.core.kinds import Kind
 from wayra.core.messages import Message
-from wayra.core.people import Activity, Conditions, Mask, Voice
+from wayra.core.people import Conditions
 from wayra.core.room import Room, RoomEvent
 from wayra.core.wording import name_of, percent
 from wayra.engine.freshness import is_fresh
 from wayra.engine.status import RoomStatus
 from wayra.monitor_ui.shell.access import changing
+from wayra.monitor_ui.shell.choices import select_member
 from wayra.monitor_ui.shell.dialogs import change_dialog, close_dialog
 from wayra.monitor_ui.shell.language import md, tr
 from wayra.monitor_ui.shell.links import link_button
 from wayra.monitor_ui.shell.markup import Content, icon, tag
 from wayra.monitor_ui.shell.notices import errors_shown
 from wayra.storage.rooms import add_event
-
-Choice = TypeVar("Choice", bound=StrEnum)
 
 _PARAMETER = "group"
 _MOST_PEOPLE = 100_000
@@ -91,10 +88,10 @@ def _form(room: Room, shown: Conditions, *, new_group: bool) -> None:
             placeholder=tr(Message("monitor.head_count_blank")),
         )
         with st.container(horizontal=True):
-            activity = _choose(Message("monitor.input_activity"), Activity, shown.activity)
-            voice = _choose(Message("monitor.input_voice"), Voice, shown.voice)
+            activity = select_member(md(Message("monitor.input_activity")), shown.activity)
+            voice = select_member(md(Message("monitor.input_voice")), shown.voice)
         with st.container(horizontal=True):
-            mask = _choose(Message("monitor.input_mask"), Mask, shown.mask)
+            mask = select_member(md(Message("monitor.input_mask")), shown.mask)
             shares = sorted(_MASK_SHARES | {shown.mask_share}, reverse=True)
             mask_share = st.selectbox(
                 md(Message("monitor.mask_share")),
@@ -120,8 +117,3 @@ def _form(room: Room, shown: Conditions, *, new_group: bool) -> None:
         with changing() as connection:
             add_event(connection, event)
         close_dialog(_PARAMETER, Message("monitor.group_started" if new_group else "monitor.saved"))
-
-
-def _choose(label: Message, kind: type[Choice], shown: Choice) -> Choice:
-    options = list(kind)
-    return st.selectbox(md(label), options, options.index(shown), lambda x: tr(name_of(x)), filter_mode=None)

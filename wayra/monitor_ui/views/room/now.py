@@ -1,6 +1,5 @@
 """Whether the room is all right, and what to do."""
 
-import time
 from collections.abc import Iterator
 
 import streamlit as st
@@ -9,7 +8,7 @@ from markupsafe import Markup
 from wayra.core.messages import Message
 from wayra.core.records import Origin
 from wayra.core.wording import name_of
-from wayra.engine.status import RoomStatus, room_status
+from wayra.engine.status import RoomStatus
 from wayra.monitor_ui.shell.links import link_button
 from wayra.monitor_ui.shell.live import live
 from wayra.monitor_ui.shell.markup import level_badge, show, tag
@@ -24,9 +23,7 @@ _GRAVE_CAVEATS = ("engine.compensation_unknown", "engine.sea_level_assumed")
 
 @live()
 def show_now(room_id: str, *, had_readings: bool) -> None:
-    site = current_site()
-    with site.database.read() as connection:
-        status = room_status(connection, site.air, room_id, time.time())
+    status = current_site().status_of(room_id)
     if status.snapshot and not had_readings:
         st.rerun()  # for the charts
     name = (tag("h1", status.room.label), level_badge(status.level))

@@ -12,6 +12,7 @@ from wayra.monitor_ui.shell.charts import Spec, time_axis
 from wayra.monitor_ui.shell.formats import number
 from wayra.monitor_ui.shell.language import tr
 from wayra.monitor_ui.shell.theme import BLUE, GREY, LEVEL_COLOURS, ORANGE, TEAL, VIOLET
+from wayra.monitor_ui.shell.vega import WHEN_TIP, hover, layer, tip, when, y_axis
 
 _AXIS_WIDTH_PX = 40  # the same in each chart, so that their times line up
 _FRESH_AIR_PPM = 400
@@ -22,9 +23,9 @@ def co2_spec(limits: Limits) -> Spec:
     by_run = {"detail": {"field": "run"}}
     levels = ((Level.WARNING, limits.co2_warning_ppm), (Level.HIGH, limits.co2_high_ppm))
     lines = [
-        layer
+        each
         for level, ppm in levels
-        for layer in _limit(ppm, f"{tr(name_of(level))} {number(ppm)}", LEVEL_COLOURS[level])
+        for each in _limit(ppm, f"{tr(name_of(level))} {number(ppm)}", LEVEL_COLOURS[level])
     ]
     spread = {"y": y | {"field": "co2_min"}, "y2": {"field": "co2_max"}} | by_run
     tips: list[Spec] = [{"field": "ppm", "title": tr(Message("monitor.tip_co2"))}]
@@ -44,7 +45,7 @@ def co2_spec(limits: Limits) -> Spec:
 
 def risk_spec(limits: Limits) -> Spec:
     y, by_stay = _y("risk", ".2~p"), {"detail": {"field": "stay"}}
-    tips = [_tip("risk", Message("monitor.tip_risk"), ".2~p")]
+    tips = [tip("risk", Message("monitor.tip_risk"), ".2~p")]
     band = {"y": y | {"field": "risk_low"}, "y2": {"field": "risk_high"}} | by_stay
     drawn = [
         _layer("curves", {"type": "area", "color": VIOLET, "opacity": 0.22}, **band),
@@ -60,7 +61,7 @@ def ventilation_spec(limits: Limits) -> Spec:
     y = _y("ach", "~g") | {"scale": {"type": "log", "nice": False, "padding": 10}}
     y["axis"] = {"title": None, "grid": True, "format": "~g", "values": [0.03, 0.1, 0.3, 1, 3, 10, 30, 100]}
     titles = {"ach": "monitor.air_changes", "low": "monitor.tip_at_least", "high": "monitor.tip_at_most"}
-    tips = [_tip(field, Message(key), ".2~r") for field, key in titles.items()]
+    tips = [tip(field, Message(key), ".2~r") for field, key in titles.items()]
     dots = {
         "type": "point",
         "stroke": TEAL,
@@ -75,7 +76,7 @@ def ventilation_spec(limits: Limits) -> Spec:
         "layer": [
             _frame(1),
             _layer("intervals", {"type": "rule", "color": TEAL, "opacity": 0.4}, **bars),
-            _layer("estimates", dots, y=y, fill=fill, tooltip=[_WHEN_TIP, *tips]) | {"transform": [_WHEN]},
+            _layer("estimates", dots, y=y, fill=fill, tooltip=[WHEN_TIP, *tips]) | {"transform": [_WHEN]},
             *(_limit(limits.min_ach, least, LEVEL_COLOURS[Level.WARNING]) if limits.min_ach else []),
         ]
     }
@@ -86,22 +87,20 @@ _PPM: Spec = {
     "(datum.co2_max ? ' (' + format(datum.co2_min, ',d') + ' – ' + format(datum.co2_max, ',d') + ')' : '')",
     "as": "ppm",
 }
-_WHEN: Spec = {"calculate": "utcFormat(datum.time, '%a %-d %b %Y, %H:%M')", "as": "when"}
-_WHEN_TIP: Spec = {"field": "when", "title": " "}
+_WHEN = when("%a %-d %b %Y, %H:%M")
 
 
 def _layer(data: str, mark: Spec, **encoding: object) -> Spec:
     # The chart has one description. One for each of a year's points would be slow, and no use to a listener.
-    return {
-        "data": {"name": data},
-        "mark": mark | {"aria": False},
-        "encoding": {"x": time_axis(), **encoding},
-    }
+    return layer(data, mark | {"aria": False}, x=time_axis(), **encoding)
 
 
 def _y(field: str, number_format: str) -> Spec:
-    axis = {"title": None, "format": number_format, "minExtent": _AXIS_WIDTH_PX, "tickCount": 5, "grid": True}
-    return {"field": field, "type": "quantitative", "axis": axis}
+    return y_axis(field, number_format, minExtent=_AXIS_WIDTH_PX, grid=True)
+
+
+def _hover(data: str, y: Spec, colour: str, tips: list[Spec]) -> Spec:
+    return hover(data, colour, time_axis(), y, [WHEN_TIP, *tips]) | {"transform": [_WHEN]}
 
 
 def _line(colour: str) -> Spec:
@@ -129,21 +128,3 @@ def _limit(value: float, text: str, colour: str) -> list[Spec]:
         "fontWeight": 600,
     }
     return [one | {"mark": {"type": "rule", "color": colour, "strokeDash": [2, 3]}}, one | {"mark": label}]
-
-
-def _tip(field: str, title: Message, number_format: str) -> Spec:
-    return {"field": field, "title": tr(title), "type": "quantitative", "format": number_format}
-
-
-def _hover(data: str, y: Spec, colour: str, tips: list[Spec]) -> Spec:
-    nearest = {
-        "type": "point",
-        "nearest": True,
-        "on": "pointerover",
-        "clear": "pointerout",
-        "fields": ["time"],
-    }
-    shown = {"condition": {"param": "near", "empty": False, "value": 1}, "value": 0}
-    mark = {"type": "circle", "color": colour, "size": 70}
-    layer = _layer(data, mark, y=y, opacity=shown, tooltip=[_WHEN_TIP, *tips])
-    return layer | {"transform": [_WHEN], "params": [{"name": "near", "select": nearest}]}

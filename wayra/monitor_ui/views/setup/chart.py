@@ -9,9 +9,10 @@ from wayra.core.assessment import Timeline
 from wayra.core.findings import Ventilation
 from wayra.core.messages import Message
 from wayra.core.series import Floats
-from wayra.monitor_ui.shell.charts import Spec, legend, on_wall_clock, show_chart, time_axis
+from wayra.monitor_ui.shell.charts import legend, on_wall_clock, show_chart, time_axis
 from wayra.monitor_ui.shell.markup import show
 from wayra.monitor_ui.shell.theme import BLUE, ORANGE, TEAL
+from wayra.monitor_ui.shell.vega import layer, y_axis
 from wayra.monitor_ui.views.room.series import decay_curves, fine_points
 
 
@@ -24,15 +25,7 @@ def chart_points(time_s: Floats, co2_ppm: Floats) -> pd.DataFrame:
 def show_co2(
     points: pd.DataFrame, *, goal_ppm: float | None = None, decays: Sequence[Ventilation] = ()
 ) -> None:
-    y = {
-        "field": "co2",
-        "type": "quantitative",
-        "scale": {"zero": False},
-        "axis": {"title": None, "format": ",d"},
-    }
-
-    def layer(data: str, mark: Spec, **encoding: object) -> Spec:
-        return {"data": {"name": data}, "mark": mark, "encoding": {"y": y, **encoding}}
+    y = y_axis("co2", ",d") | {"scale": {"zero": False}}
 
     dashed = {"strokeWidth": 2.5, "strokeDash": [5, 3]}
     layers = [
@@ -40,11 +33,12 @@ def show_co2(
             "points",
             {"type": "line", "color": BLUE, "strokeWidth": 2},
             x=time_axis(),
+            y=y,
             detail={"field": "run"},
         ),
-        layer("lone", {"type": "circle", "color": BLUE}, x=time_axis()),
-        layer("decays", {"type": "line", "color": ORANGE, **dashed}, x=time_axis()),
-        layer("goal", {"type": "rule", "color": TEAL, **dashed}),
+        layer("lone", {"type": "circle", "color": BLUE}, x=time_axis(), y=y),
+        layer("decays", {"type": "line", "color": ORANGE, **dashed}, x=time_axis(), y=y),
+        layer("goal", {"type": "rule", "color": TEAL, **dashed}, y=y),
     ]
     datasets = {
         "points": on_wall_clock(points),

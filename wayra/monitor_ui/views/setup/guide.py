@@ -6,7 +6,6 @@ import streamlit as st
 
 from wayra.core.messages import Message
 from wayra.core.room import Room
-from wayra.engine.status import room_status
 from wayra.monitor_ui.shell.access import unlocked
 from wayra.monitor_ui.shell.formats import number
 from wayra.monitor_ui.shell.links import link_button
@@ -61,9 +60,7 @@ def show_connecting(room: Room, *, first: bool) -> None:
 
 @live()
 def _await_reading(room: Room, sensor_id: str, *, first: bool) -> None:
-    site = current_site()
-    with site.database.read() as connection:
-        status = room_status(connection, site.air, room.id, time.time())
+    status = current_site().status_of(room.id)
     heard_s = next((record.last_s for record in status.sensors if record.sensor.id == sensor_id), None)
     snapshot = status.snapshot
     if not (snapshot and status.fresh and heard_s and time.time() - heard_s < room.limits.silent_s):

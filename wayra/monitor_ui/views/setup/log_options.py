@@ -16,8 +16,8 @@ from wayra.monitor_ui.shell.formats import DATE_INPUT_FORMAT
 from wayra.monitor_ui.shell.language import md, tr
 from wayra.monitor_ui.shell.markup import section, show
 from wayra.monitor_ui.shell.notices import errors_shown, notice
+from wayra.monitor_ui.shell.typed import typed_number
 from wayra.monitor_ui.views.setup.place import choose_zone
-from wayra.monitor_ui.views.setup.typed import typed_number
 
 _LABELS = {
     "timezone": Message("setup.zone"),

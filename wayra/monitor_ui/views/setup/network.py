@@ -1,11 +1,11 @@
 """What to type into a network sensor so that it reaches the broker."""
 
 import socket
-from ipaddress import ip_address
 
 import streamlit as st
 
 from wayra.core.messages import Message
+from wayra.core.settings.monitor import is_loopback
 from wayra.core.settings.mqtt import MqttSettings
 from wayra.core.wire import readings_topic
 from wayra.monitor_ui.shell.access import may_change
@@ -20,7 +20,7 @@ _OPENING_LINES = '[mqtt]\nhost = "0.0.0.0"\nusername = "wayra"\npassword = "…"
 def show_instructions() -> None:
     mqtt = current_site().settings.mqtt
     section(Message("setup.by_network"), Message("setup.by_network_lead"))
-    if mqtt.embedded and _is_loopback(mqtt.host):
+    if mqtt.embedded and is_loopback(mqtt.host):
         show(notice(Message("setup.broker_closed"), tag("pre", _OPENING_LINES), symbol="wifi_off"))
     elif may_change():
         show(_facts(_login(mqtt)))
@@ -34,7 +34,7 @@ def show_instructions() -> None:
 
 def _login(mqtt: MqttSettings) -> dict[Message, Content]:
     """The password itself is never shown."""
-    on_this_computer = mqtt.client_host != mqtt.host or _is_loopback(mqtt.host)
+    on_this_computer = mqtt.client_host != mqtt.host or is_loopback(mqtt.host)
     host = tag("code", socket.gethostname() if on_this_computer else mqtt.host)
     facts: dict[Message, Content] = {
         Message("setup.broker_host"): (
@@ -52,10 +52,3 @@ def _login(mqtt: MqttSettings) -> dict[Message, Content]:
 
 def _facts(facts: dict[Message, Content]) -> Content:
     return tag("dl.w-facts", [(tag("dt", label), tag("dd", value)) for label, value in facts.items()])
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"

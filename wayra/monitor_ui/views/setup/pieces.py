@@ -11,12 +11,10 @@ from wayra.monitor_ui.shell.language import md, tr
 from wayra.monitor_ui.shell.links import link_button
 from wayra.monitor_ui.shell.markup import icon, tag
 from wayra.monitor_ui.shell.site import current_site
-from wayra.storage.rooms import list_rooms
 
 
 def rooms_in_use() -> dict[str, Room]:
-    with current_site().database.read() as connection:
-        return {record.room.id: record.room for record in list_rooms(connection)}
+    return {room_id: record.room for room_id, record in current_site().rooms().items()}
 
 
 def opener(text: Message | str, symbol: str, **parameters: str) -> Markup:

@@ -20,7 +20,7 @@ from wayra.monitor_ui.shell.live import live
 from wayra.monitor_ui.shell.markup import section, show, stat, tag
 from wayra.monitor_ui.shell.notices import done, errors_shown, notice
 from wayra.monitor_ui.shell.site import current_site, replace_settings
-from wayra.monitor_ui.views.setup.typed import as_typed, typed_number
+from wayra.monitor_ui.shell.typed import as_typed, typed_number
 from wayra.storage.declared import place_is_applied
 
 _ALTITUDE, _ZONE = Message("setup.altitude"), Message("setup.zone")

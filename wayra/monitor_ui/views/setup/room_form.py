@@ -18,9 +18,8 @@ from wayra.monitor_ui.shell.access import changing
 from wayra.monitor_ui.shell.language import md, tr
 from wayra.monitor_ui.shell.links import go_to
 from wayra.monitor_ui.shell.notices import confirm_next, errors_shown
-from wayra.monitor_ui.views.setup.typed import as_typed, new_id, typed_number
-from wayra.storage.retired import retired_rooms
-from wayra.storage.rooms import find_room, list_rooms, save_room
+from wayra.monitor_ui.shell.typed import as_typed, new_id, typed_number
+from wayra.storage.rooms import find_room, list_rooms, retired_rooms, save_room
 
 Choice = TypeVar("Choice", bound=StrEnum)
 

@@ -20,8 +20,7 @@ from wayra.monitor_ui.shell.notices import notice
 from wayra.monitor_ui.shell.site import current_site
 from wayra.monitor_ui.views.setup.pieces import opener
 from wayra.monitor_ui.views.setup.room_form import change_room_form, new_room_form
-from wayra.storage.retired import retired_rooms
-from wayra.storage.rooms import list_rooms, retire_room, save_room
+from wayra.storage.rooms import list_rooms, retire_room, retired_rooms, save_room
 from wayra.storage.sensors import list_sensors
 
 _HEADINGS = (

@@ -20,9 +20,9 @@ from wayra.monitor_ui.shell.live import live
 from wayra.monitor_ui.shell.markup import Content, chip, section, show, tag
 from wayra.monitor_ui.shell.notices import notice
 from wayra.monitor_ui.shell.site import current_site
+from wayra.monitor_ui.shell.typed import new_id
 from wayra.monitor_ui.views.setup.pieces import opener
 from wayra.monitor_ui.views.setup.sensor_form import ask_about, finish
-from wayra.monitor_ui.views.setup.typed import new_id
 from wayra.storage.sensors import list_sensors, save_sensor
 
 _PARAMETER = "port"

@@ -12,7 +12,7 @@ from wayra.core.messages import Message
 from wayra.core.records import RoomRecord
 from wayra.core.times import Span
 from wayra.engine import ventilation_test as rules
-from wayra.engine.status import RoomStatus, room_status
+from wayra.engine.status import RoomStatus
 from wayra.engine.ventilation_test import Fall, Readiness, VentilationTest
 from wayra.monitor_ui.shell import markup
 from wayra.monitor_ui.shell.access import unlocked
@@ -49,7 +49,7 @@ def show() -> None:
 
 @live()
 def _follow(record: RoomRecord) -> None:
-    test, status = load_test(record), _status(record)
+    test, status = load_test(record), current_site().status_of(record.room.id)
     fall = fall_of(record, test) if test else None
     if test and fall:
         if fall.end_s is not None:
@@ -135,9 +135,3 @@ def _figures(status: RoomStatus, goal_ppm: float | None) -> Markup:
     levels = {Message("setup.test_co2_now"): now_ppm, Message("setup.goal"): goal_ppm}
     shown = [stat(label, (number(ppm), tag("small", " ppm"))) for label, ppm in levels.items() if ppm]
     return tag(".w-stats", shown, tag("", simulated_chip()) if status.simulated else None)
-
-
-def _status(record: RoomRecord) -> RoomStatus:
-    site = current_site()
-    with site.database.read() as connection:
-        return room_status(connection, site.air, record.room.id, time.time())

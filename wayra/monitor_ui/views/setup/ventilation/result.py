@@ -14,6 +14,7 @@ from wayra.core.wording import duration
 from wayra.engine import ventilation_test as rules
 from wayra.engine.ventilation_test import Fall, VentilationTest
 from wayra.engine.window import MARGIN_S, MEMORY_DAYS
+from wayra.models.air.advice import WHO_LPS
 from wayra.monitor_ui.shell import markup
 from wayra.monitor_ui.shell.formats import figure, stretch
 from wayra.monitor_ui.shell.links import link_button
@@ -25,8 +26,6 @@ from wayra.monitor_ui.views.setup.ventilation.pieces import STEPS, order_card, p
 from wayra.monitor_ui.views.setup.ventilation.stored import save_test
 from wayra.storage.assessments import load_reports
 from wayra.storage.readings import room_series
-
-_WHO_LPS = 10  # a person, in the WHO's 2021 ventilation roadmap
 
 
 def show_result(record: RoomRecord, test: VentilationTest, fall: Fall) -> None:
@@ -79,10 +78,10 @@ def _verdict(room: Room, found: Ventilation) -> Markup:
     least_lps, most_lps = _lps_each(room, found.ach.low), _lps_each(room, found.ach.high)
     if least_lps is None or most_lps is None:
         return notice(Message("setup.test_needs_size"))
-    if least_lps >= _WHO_LPS:
-        return notice(Message("setup.test_enough", lps=_WHO_LPS), tone="good")
-    key = "setup.test_too_little" if most_lps < _WHO_LPS else "setup.test_borderline"
-    return notice(Message(key, lps=_WHO_LPS), tone="warning")
+    if least_lps >= WHO_LPS:
+        return notice(Message("setup.test_enough", lps=WHO_LPS), tone="good")
+    key = "setup.test_too_little" if most_lps < WHO_LPS else "setup.test_borderline"
+    return notice(Message(key, lps=WHO_LPS), tone="warning")
 
 
 def _lps_each(room: Room, ach: float) -> float | None:

@@ -6,7 +6,7 @@ from tests.support.browser import AWKWARD_NAME
 from wayra.core.errors import InputError
 from wayra.core.messages import Message
 from wayra.core.room import Room
-from wayra.monitor_ui.views.setup.typed import as_typed, new_id, typed_number
+from wayra.monitor_ui.shell.typed import as_typed, new_id, typed_number
 
 
 def read(text):
