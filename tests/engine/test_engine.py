@@ -166,6 +166,14 @@ def test_poor_ventilation_and_high_risk_raise_their_alerts(database):
     assert status(database).action.text().startswith("Open the windows for")
 
 
+def test_minutes_of_airing_are_not_advised_where_they_would_leave_the_room_high(database):
+    add_room(database, ROOM.changed(occupants=90))
+    feed_and_assess(database, ending_now(((60, 0, 1.5), (45, 90, 1.5))))
+    now = status(database)
+    assert now.snapshot.outlook.airing.target_ppm > now.room.limits.co2_high_ppm
+    assert now.action.key in ("engine.open_and_mask", "engine.open_and_break")
+
+
 def test_a_silent_sensor_is_unknown_never_good_and_alerts_until_it_returns(database):
     add_room(database)
     series = ending_now(((60, 0, 1),))

@@ -24,8 +24,10 @@ def action_for(room: Room, snapshot: Snapshot, level: Level) -> Message:
         # Falling CO2 may mean that people have left or that a window is open. This suits both.
         falling = (snapshot.trend_ppm_per_h or 0) < _FALLING_PPM_PER_H
         return Message("engine.keep_airing") if falling else Message("engine.open_windows")
-    if outlook.airing is not None and outlook.airing.minutes <= _LONGEST_AIRING_MIN:
-        minutes = max(math.ceil(outlook.airing.minutes), _SHORTEST_AIRING_MIN)
+    airing = outlook.airing
+    # A number of minutes says that the windows may then be shut, so they must get the room out of the red.
+    if airing and airing.minutes <= _LONGEST_AIRING_MIN and airing.target_ppm < room.limits.co2_high_ppm:
+        minutes = max(math.ceil(airing.minutes), _SHORTEST_AIRING_MIN)
         return Message("engine.open_windows_for", minutes=minutes)
     return _beyond_airing(room, outlook, level)
 
