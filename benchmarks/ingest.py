@@ -10,6 +10,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from pathlib import Path
 
 from paho.mqtt.client import Client
@@ -17,6 +18,7 @@ from sqlalchemy import create_engine, func, select
 from sqlalchemy.orm import DeclarativeBase, Mapped, Session, mapped_column
 
 from benchmarks.verdict import report
+from tests.support.ingest import Nats
 from tests.support.mosquitto import Mosquitto
 from wayra.core.mqtt_client import make_client
 from wayra.core.reading import Reading
@@ -30,6 +32,7 @@ from wayra.storage.declared import open_site
 from wayra.storage.heartbeats import heartbeats
 
 MESSAGES, ORM_MESSAGES, SENSORS, ROUNDS = 30_000, 1000, 50, 3
+EMBEDDED_MESSAGES = 10_000
 AT_ONCE = 500  # published before waiting for the broker
 TARGET_OVER_IDLE, TARGET_OVER_ORM = 0.7, 15
 START_S = parse_time("2025-01-01T00:00:00Z")
@@ -147,6 +150,17 @@ def rate(subscriber: Callable[[Settings], float]) -> float:
         return subscriber(Settings.parse(values, Path(folder)))
 
 
+def embedded_rate() -> float:
+    """Messages a second that the embedded broker syncs to disk and acknowledges, while ingest is away."""
+    with tempfile.TemporaryDirectory() as folder, Nats(Path(folder)) as broker:
+        settings = Settings.parse({"site": {}, "mqtt": {"port": broker.port}}, Path(folder))
+        with closing(open_site(settings)) as database:
+            ingest_until(database, settings, heartbeats)
+        began_s = time.perf_counter()
+        queue_up(settings, backlog(EMBEDDED_MESSAGES))
+        return EMBEDDED_MESSAGES / (time.perf_counter() - began_s)
+
+
 def main() -> None:
     rounds = [[rate(subscriber) for subscriber in (wayra, idle, orm)] for _ in range(ROUNDS)]
     ours, doing_nothing, each_commit = map(statistics.median, zip(*rounds, strict=True))
@@ -158,6 +172,8 @@ def main() -> None:
         ratio = ours / theirs
         figure = f"{ratio:.2f} × {theirs:,.0f}"
         report(f"  against {name}", figure, f"at least {target} ×", met=ratio >= target)
+    embedded = statistics.median(embedded_rate() for _ in range(ROUNDS))
+    report("Embedded broker: messages acknowledged", f"{embedded:,.0f} a second")
 
 
 if __name__ == "__main__":
