@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from wayra.cli import commands
+from wayra.cli.output import fit_streams
 from wayra.core.errors import WayraError
 from wayra.core.messages import Message
 
@@ -18,6 +19,7 @@ BAD_INPUT = 2
 def main() -> None:
     # The arrays are small: a pool of BLAS threads in each process would only cost memory and time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    fit_streams()
     try:
         build_app(sys.argv[1] if sys.argv[1:] else "")(prog_name="wayra")
     except WayraError as error:

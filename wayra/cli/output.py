@@ -1,5 +1,6 @@
 """Results go to standard output; warnings and progress to standard error."""
 
+import codecs
 import io
 import json
 import logging
@@ -8,6 +9,23 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from wayra.core.messages import Message
+from wayra.core.text import without_accents
+
+_PLAIN_MARKS = str.maketrans("“”«»’–−×─", '""""\'--x-')
+
+
+def fit_streams() -> None:
+    """Output that is redirected on Windows, or sent to an old terminal, is in a code page with no CO₂."""
+    codecs.register_error("wayra.plain", _plainer)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="wayra.plain")
+
+
+def _plainer(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    plain = without_accents(error.object[error.start : error.end]).translate(_PLAIN_MARKS)
+    return plain.encode("ascii", "replace").decode(), error.end
 
 
 def print_json(result: Mapping[str, object]) -> None:

@@ -27,7 +27,7 @@ def command(
     volume: Annotated[float | None, VOLUME] = None,
     occupants: Annotated[int | None, OCCUPANTS] = None,
     budget: Annotated[
-        float | None, number("--budget", "0-1", "The highest chance of infection to accept.", 0, 1)
+        float | None, number("--budget", "0-1", "The highest chance of infection to accept.", 0.0001, 0.99)
     ] = None,
     prevalence: Annotated[float | None, PREVALENCE] = None,
     pressure: Annotated[float, PRESSURE] = SEA_LEVEL_HPA,
