@@ -99,7 +99,7 @@ class PiClock(Clock):
 
 @pytest.fixture
 def far_broker(monkeypatch):
-    monkeypatch.setattr(bridge_module, "_is_this_computer", lambda host: False)
+    monkeypatch.setattr(bridge_module, "is_loopback", lambda host: False)
 
 
 @pytest.mark.usefixtures("far_broker")
