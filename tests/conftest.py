@@ -1,4 +1,6 @@
+import gc
 import os
+import warnings
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -14,6 +16,13 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=50, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def warnings_are_errors():
+    gc.collect()  # or what earlier tests left behind would warn in this one
+    with warnings.catch_warnings(action="error"):
+        yield
 
 
 @pytest.fixture

@@ -58,3 +58,12 @@ def test_a_bad_address_is_refused_without_showing_its_password(url):
     with pytest.raises(SettingsError, match=r"storage\.url") as refusal:
         Database.at(url)
     assert "hunter2" not in str(refusal.value)
+
+
+def test_a_database_that_is_dropped_unclosed_closes_its_connections(postgres):
+    dropped = Database.at(postgres.new_database())
+    with dropped.read() as connection:
+        pooled = connection.connection.driver_connection
+    assert not pooled.closed
+    del dropped
+    assert pooled.closed

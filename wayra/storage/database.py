@@ -2,6 +2,7 @@
 
 import logging
 import sqlite3
+import weakref
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
@@ -60,6 +61,8 @@ class Database:
                 event.listen(self.engine, "connect", _prepare_postgres)
         except ImportError:
             raise SettingsError(Message("storage.no_driver")) from None
+        # One that is dropped unclosed, as when opening fails, must not hold a server's few connections.
+        weakref.finalize(self, self.engine.dispose).atexit = False
 
     @classmethod
     def open(cls, settings: Settings) -> Self:

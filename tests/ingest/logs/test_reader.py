@@ -19,7 +19,7 @@ SEEDS = [
 PIECES = [*',;\t"\n\0/:.- 09', "", "", "co2", "time", "1e99", "9" * 30, "ñ", "\ufeff", "PM", "Z"]
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.usefixtures("warnings_are_errors")
 @pytest.mark.parametrize("seed", range(len(SEEDS)))
 def test_a_damaged_log_is_read_or_refused_and_never_crashes(seed):
     chance, readable = random.Random(seed), 0

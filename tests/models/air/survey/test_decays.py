@@ -152,7 +152,7 @@ def test_days_surveyed_apart_show_what_one_survey_does():
 
 @pytest.mark.parametrize("count", [0, 1, 2, 3, 7, 2000])
 @pytest.mark.parametrize("ppm", [0.0, 430.0, 1800.0])
-@pytest.mark.filterwarnings("error")
+@pytest.mark.usefixtures("warnings_are_errors")
 def test_a_constant_series_of_any_length_shows_no_decay(count, ppm):
     found = survey(Series.of(START_S + 60 * np.arange(count), np.full(count, ppm)))
     assert not found.ventilation

@@ -191,7 +191,7 @@ readings = st.lists(
 
 
 @given(readings, readings)
-@pytest.mark.filterwarnings("error")
+@pytest.mark.usefixtures("warnings_are_errors")
 def test_any_readings_give_finite_ordered_results(first, second):
     logs = [Series.of(START_S + np.cumsum([s for s, _ in r]), [ppm for _, ppm in r]) for r in (first, second)]
     found = survey(*logs, volume_m3=100, gatherings=(Gathering(ALWAYS, 0.3),))
